@@ -1,0 +1,40 @@
+"""Take the metadata from settings.ini, and carry the data and the lessons into the wheel."""
+
+import shutil
+from configparser import ConfigParser
+from pathlib import Path
+
+from setuptools import setup
+from setuptools.command.build_py import build_py
+
+BUNDLED = ("data/*.parquet", "data/*.csv", "data/*.md", "docs/*.md", "nbs/*.ipynb", "img/*")
+
+
+class BuildWithCourse(build_py):
+    """Copy the bundled files to windlab/_bundled, keeping the checkout's layout."""
+
+    def run(self) -> None:
+        super().run()
+        if self.editable_mode:
+            return
+        bundle = Path(self.build_lib, "windlab", "_bundled")
+        shutil.rmtree(bundle, ignore_errors=True)
+        for pattern in BUNDLED:
+            for source in Path().glob(pattern):
+                (bundle / source).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(source, bundle / source)
+
+
+settings = ConfigParser(interpolation=None)
+settings.read("settings.ini", encoding="utf-8")
+about = settings["project"]
+extras = {name: lines.split() for name, lines in settings["requirements"].items()}
+
+setup(
+    version=about["version"],
+    description=about["description"],
+    project_urls={"Repository": about["repository_url"]} if about["repository_url"] else {},
+    install_requires=extras.pop("core"),
+    extras_require=extras,
+    cmdclass={"build_py": BuildWithCourse},
+)

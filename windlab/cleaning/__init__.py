@@ -1,0 +1,1 @@
+"""Telling normal operation from faults."""

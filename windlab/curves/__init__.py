@@ -1,0 +1,1 @@
+"""Power curves from measured wind speed and power."""

@@ -1,0 +1,1 @@
+"""The whole analysis, and the page and files that it writes."""
