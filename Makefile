@@ -1,0 +1,57 @@
+PYTHON ?= python3
+BIN := .venv/bin
+NOTEBOOKS = $(wildcard nbs/*.ipynb nbs/toolbox/*.ipynb)
+
+.PHONY: help lab test lint export outputs docs bench readme data
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## /{printf "make %-8s %s\n", $$1, $$2}' Makefile
+
+lab: .venv/.lab ## Open the tour in JupyterLab (ARGS go to JupyterLab)
+	$(BIN)/windlab lab $(ARGS)
+
+test: lint ## Run every check: export, lint, types, layers, notebooks and tests
+	WINDLAB_SLIDER_ENDS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/nbdev-test
+	$(BIN)/pytest
+
+lint: .venv/.dev ## Run only the quick checks
+	$(BIN)/pytest -q tests/test_export.py
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+export: .venv/.dev ## Format the notebooks and write the package from them
+	$(BIN)/ruff format
+	$(BIN)/nbdev-clean
+	$(BIN)/nbdev-export
+
+outputs: export ## Rerun notebooks and store their outputs (NOTEBOOKS=nbs/07_bins.ipynb for one)
+	for notebook in $(NOTEBOOKS); do $(BIN)/nbdev-test --save $$notebook || exit 1; done
+	$(BIN)/python docs/shrink.py $(NOTEBOOKS)
+	$(BIN)/nbdev-clean
+
+docs: .venv/.dev ## Build the site in build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir build/doctrees . build/site
+
+bench: .venv/.dev ## Measure speed and accuracy beside the peers
+	$(BIN)/pip install --quiet --no-deps moepy==1.1.4
+	$(BIN)/python -m benchmarks $(ARGS)
+
+readme: .venv/.dev ## Redraw the README's figure and rewrite its badges
+	$(BIN)/python docs/readme.py
+
+data: .venv/.dev ## Derive data/ again from its published sources
+	$(BIN)/python data/derive.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "windlab needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/.lab: settings.ini pyproject.toml setup.py | $(BIN)/python
+	$(BIN)/python -m pip install --editable ".[lab]"
+	@touch $@
+
+.venv/.dev: settings.ini pyproject.toml setup.py | $(BIN)/python
+	$(BIN)/python -m pip install --editable ".[lab,dev]"
+	@touch .venv/.lab $@

@@ -1,0 +1,18 @@
+"""Run the benchmarks named on the command line, or all of them."""
+
+import importlib
+import os
+import platform
+import sys
+from importlib.metadata import version
+
+NAMES = ["lowess"]
+
+if unknown := set(sys.argv[1:]) - set(NAMES):
+    sys.exit(f"There is no benchmark {unknown.pop()}. Choose from: {', '.join(NAMES)}.")
+tools = ", ".join(f"{name} {version(name)}" for name in ("numpy", "statsmodels", "moepy"))
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {tools}")
+if not os.environ.get("WINDLAB_REFERENCE_DATA"):
+    print("WINDLAB_REFERENCE_DATA is not set, so La Haute Borne stands in for the outside files.")
+for name in sys.argv[1:] or NAMES:
+    importlib.import_module(f"benchmarks.{name}").run()

@@ -1,0 +1,74 @@
+"""Shared fixtures. With WINDLAB_NO_SKIPS set, as in CI, a skipped test fails."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import settings
+
+import windlab as wl
+
+matplotlib.use("agg")
+settings.register_profile("repeatable", deadline=None, derandomize=True, max_examples=150)
+settings.register_profile("thorough", deadline=None, max_examples=2000)
+settings.load_profile("repeatable")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("WINDLAB_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"No test may skip here. {report.longrepr[2]}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of outside files that docs/contributing.md describes."""
+    if not os.environ.get("WINDLAB_REFERENCE_DATA"):
+        pytest.skip("needs the outside reference files: set WINDLAB_REFERENCE_DATA to their folder")
+    return Path(os.environ["WINDLAB_REFERENCE_DATA"])
+
+
+@pytest.fixture
+def page():
+    """A page in the machine's own Chromium."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("WINDLAB_BROWSER") or next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        pytest.skip("needs Chromium on PATH, or its path in WINDLAB_BROWSER")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+        yield browser.new_page(viewport={"width": 1280, "height": 1000})
+        browser.close()
+
+
+@pytest.fixture(scope="session")
+def _year():
+    return wl.datasets.la_haute_borne("R80711", 2015)
+
+
+@pytest.fixture
+def year(_year):
+    """One real turbine-year."""
+    return _year.copy()
+
+
+@pytest.fixture
+def windlab_command(monkeypatch, capsys):
+    """Run the command line in this process, and give its status and output."""
+    from windlab.cli import main
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["windlab", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return subprocess.CompletedProcess(arguments, stop.value.code, *capsys.readouterr())
+
+    return run

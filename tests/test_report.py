@@ -1,0 +1,138 @@
+import json
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import windlab as wl
+
+ROOT = Path(__file__).parents[1]
+
+
+def first_turbine(analysis):
+    return analysis.summary["turbines"][0]
+
+
+def test_the_readmes_command(windlab_command, tmp_path, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    line = re.search(
+        r"windlab (report data/.*?-o) ", (ROOT / "README.md").read_text("utf-8").replace("\\\n", "")
+    )
+    assert windlab_command(*shlex.split(line[1]), tmp_path).returncode == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "bins.csv",
+        "curves.csv",
+        "report.html",
+        "rows.csv",
+        "summary.json",
+    ]
+    summary, rows = json.loads((tmp_path / "summary.json").read_text()), pd.read_csv(tmp_path / "rows.csv")
+    raw = pd.read_csv(wl.datasets.la_haute_borne_export())
+    assert summary["format_version"] == 1
+    np.testing.assert_allclose(rows["power_kw"], raw["P_avg"])
+    assert rows["keep"].sum() == summary["rows_kept"] == (~rows.filter(like="flag_").any(axis=1)).sum()
+    energy_mwh = {turbine["name"]: turbine["energy_mwh"] for turbine in summary["turbines"]}
+    assert energy_mwh == pytest.approx((raw.groupby("Wind_turbine_name")["P_avg"].sum() / 6000).to_dict())
+    assert not re.search(r"https?://|<script", (tmp_path / "report.html").read_text("utf-8"))
+
+
+def test_a_known_turbine_is_recovered_from_thin_air_and_stops():
+    rng, v80 = np.random.default_rng(0), wl.datasets.turbine("V80")
+    speed, temperature = np.minimum(10 * rng.weibull(2, 30_000), 24), rng.uniform(0, 30, 30_000)
+    density = 84_560 / (287.05 * (temperature + 273.15))  # standard pressure at 1,500 m
+    power = (v80.power_kw(speed, density) + rng.normal(0, 15, 30_000)) * (rng.random(30_000) > 0.1)
+    time = pd.date_range("2020", periods=30_000, freq="10min")
+    scada = pd.DataFrame(
+        {"time": time, "wind_speed_ms": speed, "power_kw": power, "temperature_c": temperature}
+    )
+    analysis = wl.analyze(scada, elevation_m=1430, hub_height_m=70)
+    grid = np.arange(0.005, 25, 0.01)
+    true_mwh = (
+        8.76 * np.sum(v80.power_kw(grid) * np.pi / 2 * grid / 49 * np.exp(-np.pi / 4 * grid**2 / 49)) * 0.01
+    )
+    assert analysis.aep.set_index("mean_wind_ms")["extrapolated_mwh"][7] == pytest.approx(true_mwh, rel=0.005)
+    assert first_turbine(analysis)["specification"]["rated_power_kw"] == 2000
+    assert "estimated as 2,000 kW from the plateau" in analysis.to_html()
+
+
+def test_a_record_without_a_plateau_says_so():
+    analysis = wl.analyze(wl.read_scada(wl.datasets.la_haute_borne_export()))
+    for turbine in analysis.summary["turbines"]:
+        assert turbine["specification"]["rated_power_source"] == "lower bound"
+        assert not turbine["completeness"]["complete"]
+    assert not analysis.rows["flag_sensor"][analysis.rows["power_kw"] > 100].any()
+    assert "no plateau" in analysis.to_html()
+
+
+def test_faults_that_pass_the_filters_are_warned_of(reference):
+    analysis = wl.analyze(wl.read_scada(reference / "moepy/turbine_power_wind_speed_raw.csv"))
+    assert "passed the filters" in first_turbine(analysis)["warnings"][0]
+
+
+def test_one_bad_turbine_does_not_stop_the_rest(year):
+    scada = pd.concat(
+        [year[:3000], year[:50].assign(turbine="dead", power_kw=np.nan), year[:1].assign(turbine=None)]
+    )
+    analysis = wl.analyze(scada)
+    assert [turbine["problem"] is None for turbine in analysis.summary["turbines"]] == [True, False, False]
+    assert analysis.rows.index.equals(scada.index) and not analysis.rows["keep"][3000:].any()
+    assert analysis.to_html().count("could not be analysed") == 2
+
+
+def test_users_text_stays_text(year, tmp_path, page):
+    names = ["<script>document.title=1</script>", "=1+1", "../x", "$x^$"]
+    scada = pd.concat([year[:2000].assign(turbine=name, reason="@mine") for name in names])
+    page.goto(wl.analyze(scada).save(tmp_path / "out").as_uri())
+    assert page.locator(".turbine h2").all_inner_texts() == [f"Turbine {name}" for name in sorted(names)]
+    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 4
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    for name in ("rows.csv", "curves.csv", "bins.csv"):
+        assert "'=1+1" in set(pd.read_csv(tmp_path / "out" / name)["turbine"])
+    assert set(pd.read_csv(tmp_path / "out/rows.csv")["reason_original"]) == {"'@mine"}
+
+
+def test_a_failed_save_leaves_the_earlier_report(year, tmp_path, monkeypatch):
+    wl.analyze(year[:2000]).save(tmp_path)
+    before, write = {path: path.read_bytes() for path in tmp_path.iterdir()}, Path.write_bytes
+
+    def fill_the_disk(path, content):
+        write(path, content[:10])
+        if path.name == "rows.csv":
+            raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    with pytest.raises(wl.DataError, match="No space left"):
+        wl.analyze(year[:3000]).save(tmp_path)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (None, [], "no such file"),
+        (b"", [], "empty"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\xff\xfe\xdc", [], "not a text"),
+        (b"a,b\n1,2\n", [], "no column looks like time"),
+        (b"time,ws,p\n2020-01-01,5,100\n", [], "two different stamps"),
+        (b"time,ws,p\n2020-01-01,5,100\n2020-01-02,6,200\n", ["--rated-power", 2000], "too few"),
+        (b"time,ws,p\n2020-01-01,5,100\n", ["--rated-power", 0], "rated_power_kw"),
+        (b"time,ws,p\n2020-01-01,5,100\n", ["--cut-in", 30], "cut_out_ms"),
+        (b"time,ws,p\n2020-01-01,5,100\n", ["--timezone", "Mars"], "no time zone"),
+        (b"time,ws,p\n2020-01-01,5,100\n", ["--column", "p"], "joined by ="),
+    ],
+)
+def test_bad_input_is_one_line_and_status_2(windlab_command, tmp_path, content, options, message):
+    if content is not None:
+        (tmp_path / "in.csv").write_bytes(content)
+    result = windlab_command("report", tmp_path / "in.csv", "-o", tmp_path / "out", *options)
+    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+    assert message in result.stderr and not (tmp_path / "out").exists()
+
+
+def test_the_report_never_overwrites_its_input(windlab_command, tmp_path, year):
+    year[:2000].to_csv(tmp_path / "rows.csv")
+    assert "overwrite its input" in windlab_command("report", tmp_path / "rows.csv", "-o", tmp_path).stderr
