@@ -6,8 +6,9 @@ import platform
 import sys
 from importlib.metadata import version
 
-NAMES = ["lowess"]
+NAMES = ["lowess", "quantiles", "bootstrap", "scaling"]
 
+os.environ["TQDM_DISABLE"] = "1"
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"There is no benchmark {unknown.pop()}. Choose from: {', '.join(NAMES)}.")
 tools = ", ".join(f"{name} {version(name)}" for name in ("numpy", "statsmodels", "moepy"))

@@ -69,3 +69,8 @@ def test_completeness():
     assert judge(speed[speed != 9]).short_bins_ms == (9,)
     assert not judge(speed, "1min").complete
     assert judge(speed[speed < 10], "1h").needed_up_to_ms is None
+
+
+def test_swapped_axes_give_no_energy_figure(year):
+    with pytest.raises(wl.DataError, match="swapped"):
+        wl.annual_energy(wl.BinnedCurve().fit(year["power_kw"], year["wind_speed_ms"]))

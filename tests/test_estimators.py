@@ -13,7 +13,11 @@ from sklearn.preprocessing import FunctionTransformer
 
 import windlab as wl
 
-CURVES = {wl.BinnedCurve: ("width_ms", 0.5, 8), wl.Lowess: ("frac", 0.05, 1)}  # a setting, good and bad
+CURVES = {  # a setting, with a good value and a bad one
+    wl.BinnedCurve: ("width_ms", 0.5, 8),
+    wl.Lowess: ("frac", 0.05, 1),
+    wl.QuantileLowess: ("frac", 0.05, 1),
+}
 pytestmark = pytest.mark.parametrize("kind", CURVES)
 
 
@@ -34,10 +38,11 @@ def test_forms_of_input(kind, year):
     pd.testing.assert_frame_equal(year, untouched)
     assert curve.n_missing_ == x.isna().sum() > 0
     everything = curve.predict(x)
-    assert everything.index.equals(x.index)
-    np.testing.assert_array_equal(np.isnan(everything).to_numpy().reshape(len(x), -1)[:, 0], x.isna())
-    np.testing.assert_array_equal(curve.predict(x.iloc[5]), everything.iloc[5])
-    np.testing.assert_array_equal(curve.predict([[x.iloc[5]], [99]])[0], everything.iloc[5])
+    assert kind is wl.QuantileLowess or everything.index.equals(x.index)
+    everything = np.asarray(everything)
+    np.testing.assert_array_equal(np.isnan(everything).reshape(len(x), -1)[:, 0], x.isna())
+    np.testing.assert_array_equal(curve.predict(x.iloc[5]), everything[5])
+    np.testing.assert_array_equal(curve.predict([[x.iloc[5]], [99]])[0], everything[5])
     complete = year.dropna(subset=["wind_speed_ms", "power_kw"])
     again = clone(curve).fit(complete[["wind_speed_ms"]], complete["power_kw"].tolist())
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(again)).predict(x), everything)
@@ -52,6 +57,7 @@ def test_forms_of_input(kind, year):
         ([1, np.nan], [np.inf, 2], "nothing to fit"),
         ([1, 2, 3], [1, 2], "same length"),
         (np.ones((5, 2)), np.ones(5), "one-column"),
+        (pd.Series([1, 2], [1, 0]), pd.Series([1, 2]), "different orders"),
         (["a", "b"], [1, 2], "real numbers"),
         (pd.date_range("2020", periods=2), [1, 2], "real numbers"),
     ],

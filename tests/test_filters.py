@@ -110,3 +110,12 @@ def test_rated_power_from_the_plateau(reference, name, rated_kw):
     scada.loc[::500, "power_kw"] = 9000
     rating = wl.estimate_rated_power(scada["wind_speed_ms"], scada["power_kw"])
     assert rating.plateau_reached and rating.rated_power_kw == pytest.approx(rated_kw, rel=0.01)
+
+
+def test_a_long_cap_is_not_taken_for_the_rating(year):
+    capped_kw = year["power_kw"].where(year["time"] > "2015-11-10", year["power_kw"].clip(upper=1200))
+    assert wl.estimate_rated_power(year["wind_speed_ms"], capped_kw).rated_power_kw > 1950
+
+
+def test_statuses_that_are_all_unknown_skip_the_rule(healthy):
+    assert "maintenance" in wl.quality_filters(healthy.assign(status=3), V80).skipped

@@ -7,7 +7,10 @@ import pytest
 
 import windlab as wl
 
-CLEAN = "Time,Turbine,Wind speed (m/s),Power (kW)\n2021-03-13 23:50,Öst 01,9.5,1234.5\n2021-03-14 00:00,Öst 01,2,-3\n"
+CLEAN = """Time,Turbine,Wind speed (m/s),Power (kW)
+2021-03-13 23:50,Öst 01,9.5,1234.5
+2021-03-14 00:00,Öst 01,2,-3
+"""
 EXPECTED = pd.DataFrame(
     {
         "time": pd.to_datetime(["2021-03-13 23:50", "2021-03-14 00:00"], utc=True).as_unit("us"),
@@ -47,7 +50,7 @@ FORMS = {
     "empty rows and totals": f"{HEADER}\n\n{FIRST}\n,,,\n{HEADER}\n{SECOND}\nTotal,,,1231.5\n",
     "dashes under the header": f"{HEADER}\n-,-,-,-\n{FIRST}\n{SECOND}\n",
     "trailing separators": f"{HEADER}\n{FIRST},\n{SECOND},\n",
-    "row of units": "time,turbine,ws,p\n,,m/s,MW\n2021-03-13 23:50,Öst 01,9.5,1.2345\n2021-03-14,Öst 01,2,-0.003\n",
+    "row of units": f"time,turbine,ws,p\n,,m/s,MW\n{FIRST[:-6]}1.2345\n{SECOND[:-2]}-0.003\n",
     "watts": CLEAN.replace("(kW)", "[W]").replace("1234.5", "1234500").replace(",-3", ",-3e3"),
     "km/h": CLEAN.replace("(m/s)", "km/h").replace("9.5", "34.2").replace(",2,", ",7.2,"),
     "newest first": f"{HEADER}\n{SECOND}\n{FIRST}\n",
@@ -206,3 +209,8 @@ def test_outside_files_need_no_options(reference, name, rows, complete, start, f
     assert (len(scada), len(scada.dropna(subset=["wind_speed_ms", "power_kw"]))) == (rows, complete)
     assert (scada["time"][0], scada["wind_speed_ms"][0]) == (pd.Timestamp(start, tz="UTC"), first_speed)
     assert not any("sorted" in note for note in scada.attrs["notes"])
+
+
+def test_a_masts_deviation_is_not_paired_with_the_turbines_speed(read):
+    scada = read("time,Turbine Wind Speed,Mast - 96m Wind Speed Std Dev,p\n2021-01-01,5,1,100\n")
+    assert "wind_speed_std_ms" not in scada

@@ -136,3 +136,41 @@ def test_bad_input_is_one_line_and_status_2(windlab_command, tmp_path, content, 
 def test_the_report_never_overwrites_its_input(windlab_command, tmp_path, year):
     year[:2000].to_csv(tmp_path / "rows.csv")
     assert "overwrite its input" in windlab_command("report", tmp_path / "rows.csv", "-o", tmp_path).stderr
+
+
+@pytest.mark.parametrize(
+    ("change", "rated_kw", "words"),
+    [
+        ({}, 2050, None),
+        ({"wind_speed_ms": lambda rows: rows["wind_speed_ms"] * 1.944}, 2050, "--unit wind_speed_ms"),
+        ({"temperature_c": lambda rows: rows["temperature_c"] * 1.8 + 32}, 2050, "Fahrenheit"),
+        ({"pressure_hpa": 1013.0}, 2050, "reduced to sea level"),
+        ({}, 8200, "rated power is too high"),
+        ({}, 1500, "above the rated power"),
+    ],
+)
+def test_a_wrong_unit_or_rating_is_warned_of(windlab_command, year, tmp_path, change, rated_kw, words):
+    year[:9000].assign(**change).to_parquet(tmp_path / "in.parquet")
+    options = ["--rated-power", rated_kw, "--elevation", 411]
+    said = windlab_command("report", tmp_path / "in.parquet", "-o", tmp_path, *options).stdout
+    assert words in said if words else "Warning" not in said
+
+
+def test_mixed_turbines_and_a_rating_in_mw_are_refused(year):
+    with pytest.raises(wl.DataError, match="several turbines"):
+        wl.analyze(wl.datasets.la_haute_borne(year=2014).drop(columns="turbine"))
+    with pytest.raises(wl.DataError, match="in kW"):
+        wl.analyze(year, wl.Turbine(2.05))
+
+
+def test_the_curves_carry_their_interval_and_band(year):
+    analysis = wl.analyze(year, wl.Turbine(2050))
+    curves, kept = analysis.curves, analysis.rows[analysis.rows["keep"]]
+    low, high = (
+        np.interp(kept["wind_speed_ms"], curves["wind_speed_ms"], curves[f"quantile_{q}_kw"])
+        for q in (16, 84)
+    )
+    assert kept["power_kw"].between(low, high).mean() == pytest.approx(0.68, abs=0.02)
+    assert curves["lowess_kw"].between(curves["lowess_lower_kw"], curves["lowess_upper_kw"]).all()
+    assert first_turbine(analysis)["band_block_rows"] > 36
+    assert "too few rows for a confidence band" in wl.analyze(year[:60], wl.Turbine(2050)).to_html()

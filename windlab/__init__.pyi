@@ -10,8 +10,14 @@ from .curves.bins import annual_energy as annual_energy
 from .curves.bins import completeness as completeness
 from .curves.bins import normalize_power as normalize_power
 from .curves.bins import normalize_wind_speed as normalize_wind_speed
+from .curves.bootstrap import block_length as block_length
+from .curves.bootstrap import bootstrap_band as bootstrap_band
+from .curves.bootstrap import bootstrap_curves as bootstrap_curves
+from .curves.bootstrap import curve_energy_mwh as curve_energy_mwh
 from .curves.lowess import Lowess as Lowess
 from .curves.lowess import cross_validate_frac as cross_validate_frac
+from .curves.quantiles import QuantileLowess as QuantileLowess
+from .curves.quantiles import pinball_loss as pinball_loss
 from .curves.rating import estimate_rated_power as estimate_rated_power
 from .errors import DataError as DataError
 from .io.reader import read_scada as read_scada

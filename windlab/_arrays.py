@@ -60,12 +60,18 @@ def within(values: Values, name: str, low: float, high: float) -> Floats:
 
 # %% ../nbs/toolbox/arrays.ipynb #22eec975
 def check_number(
-    value: object, name: str, *, above: float = -math.inf, least: float = -math.inf, most: float = math.inf
+    value: object,
+    name: str,
+    *,
+    above: float = -math.inf,
+    least: float = -math.inf,
+    below: float = math.inf,
+    most: float = math.inf,
 ) -> None:
     """Refuse a setting that is not a finite number within the given bounds."""
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
-    if not (math.isfinite(number) and number > above and least <= number <= most):
-        bounds = {"above": above, "at least": least, "at most": most}
+    if not (math.isfinite(number) and above < number < below and least <= number <= most):
+        bounds = {"above": above, "at least": least, "below": below, "at most": most}
         wanted = " and".join(f" {word} {bound:g}" for word, bound in bounds.items() if math.isfinite(bound))
         raise DataError(f"{name} must be a finite number{wanted}, not {value!r}.")
 

@@ -52,7 +52,7 @@ def duration(interval: str | pd.Timedelta) -> pd.Timedelta:
         length = pd.Timedelta(f"1{interval}" if str(interval).isalpha() else interval)
     except ValueError:
         length = pd.Timedelta(0)
-    if not length >= pd.Timedelta("1ms"):
+    if not length >= pd.Timedelta("1s"):
         raise DataError(f"{interval!r} is no fixed length of time. Use one such as '10min', '1h' or '1D'.")
     return length
 

@@ -100,6 +100,8 @@ def _report(
             bound = "at least " if rating["rated_power_source"] == "lower bound" else ""
             line += f"; rated power estimated as {bound}{rating['rated_power_kw']:,g} kW"
         typer.echo(_printable(f"{facts['name']}: {line}"))
+        for warning in facts["warnings"]:
+            typer.echo(_printable(f"  Warning: {warning}"))
     typer.echo(f"Wrote {page}")
 
 # %% ../nbs/toolbox/cli.ipynb #7ed244c3

@@ -4,17 +4,20 @@
 
 # %% auto #0
 __all__ = ['BLUE', 'ORANGE', 'GREEN', 'RED', 'PURPLE', 'SKY', 'GREY', 'INK', 'use_style', 'reason_color', 'power_axes', 'scatter',
-           'flagged']
+           'flagged', 'fan']
 
 # %% ../nbs/toolbox/plots.ipynb #db027afe
 from typing import Any
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
+from ._arrays import Values
 from ._tables import column
 
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -98,4 +101,15 @@ def flagged(
             }
             scatter(rows, ax=ax, label=f"{name} ({count:,})", **style)
     ax.legend(loc="upper left", markerscale=2.4, handletextpad=0.2)
+    return ax
+
+
+def fan(wind_speed_ms: Values, power_kw: Values, levels: Values, *, ax: Axes | None = None) -> Axes:
+    """Quantile curves coloured by level. `power_kw` has a row for each speed and a column for each level."""
+    ax = power_axes(ax=ax)
+    curves = [np.column_stack([wind_speed_ms, column]) for column in np.transpose(power_kw)]
+    lines = LineCollection(curves, array=levels, cmap="viridis", clim=(0, 1), linewidths=0.9)
+    ax.add_collection(lines)
+    ax.autoscale_view()
+    ax.figure.colorbar(lines, ax=ax, label="Quantile level")
     return ax

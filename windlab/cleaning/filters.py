@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._arrays import Bools, Floats, check_count, check_number
 from .._tables import column, require, turbine_rows
 from .result import CleaningResult
+from ..columns import STATUSES
 from ..errors import DataError
 from ..scada import find_duplicates, mask_impossible
 from ..turbine import Turbine
@@ -70,7 +71,19 @@ def _skipped(scada: pd.DataFrame) -> dict[str, str]:
         rule: [name for name in names if name not in scada or scada[name].isna().all()]
         for rule, names in needs.items()
     }
-    return {rule: f"the data have no {' or '.join(names)}" for rule, names in absent.items() if names}
+    skipped = {rule: f"the data have no {' or '.join(names)}" for rule, names in absent.items() if names}
+    if "maintenance" not in skipped and not scada["status"].isin(STATUSES).any():
+        skipped["maintenance"] = f"no status is one of {', '.join(STATUSES)}"
+    return skipped
+
+
+def _check_rating(scada: pd.DataFrame, turbine: Turbine) -> None:
+    high_kw = pd.Series(column(scada, "power_kw")).quantile(0.9)
+    if high_kw > 20 * turbine.rated_power_kw:
+        raise DataError(
+            f"Power often reaches {high_kw:,.0f}, but the rated power is {turbine.rated_power_kw:,g}. "
+            "Both must be in kW."
+        )
 
 
 def _check_settings(turbine: Turbine, steps: int, **positive: float) -> None:
@@ -104,6 +117,7 @@ def quality_filters(
         frozen_std_ms=frozen_std_ms,
         iqr_factor=iqr_factor,
     )
+    _check_rating(scada, turbine)
     unusable, skipped = _unusable(scada), _skipped(scada)
     possible = mask_impossible(scada.filter(["wind_speed_ms", "power_kw", "temperature_c", "humidity_pct"]))
     speed, power = column(possible, "wind_speed_ms"), column(possible, "power_kw")

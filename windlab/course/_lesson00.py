@@ -20,6 +20,9 @@ EXERCISES = {
         {
             "That is a percentage; give a share.": lambda scada, kw: 100 * scada["power_kw"].mean() / kw,
             "That is the mean power; divide by the rated power.": lambda scada, _: scada["power_kw"].mean(),
+            "Empty rows were counted as zero; mean() skips them.": lambda scada, kw: (
+                scada["power_kw"].fillna(0).mean() / kw
+            ),
             "Idle rows count too.": lambda scada, kw: scada["power_kw"][scada["power_kw"] > 0].mean() / kw,
         },
     ),

@@ -35,6 +35,10 @@ def _logged(utc: "pd.Series[Any]") -> "pd.Series[str]":
     return pd.Series(utc.dt.tz_convert("Europe/London").dt.strftime("%d/%m/%Y %H:%M"))
 
 
+def _still_local(text: "pd.Series[str]") -> "pd.Series[Any]":
+    return pd.to_datetime(text, dayfirst=True).dt.tz_localize("Europe/London", ambiguous="infer")
+
+
 def _month_first(text: "pd.Series[str]") -> "pd.Series[Any]":
     wall = pd.to_datetime(text, format="mixed")
     return wall.dt.tz_localize("Europe/London", ambiguous="infer").dt.tz_convert("UTC")
@@ -72,6 +76,7 @@ EXERCISES = {
             "The clock was only labelled as UTC; in summer it is an hour ahead.": lambda text: pd.to_datetime(
                 text, dayfirst=True, utc=True
             ),
+            "The moments are right, but they are still shown in local time.": _still_local,
             "The month was read first.": _month_first,
         },
     ),

@@ -23,6 +23,7 @@ def _running(turbine: str) -> pd.DataFrame:
 
 def _bin_cases() -> list[tuple[Floats, Floats, float]]:
     rows = _running("R80736")
+    rows["wind_speed_ms"] += 0.003  # off the edges, so that any way of rounding will do
     return [
         (rows["wind_speed_ms"].to_numpy(), rows["power_kw"].to_numpy(), centre) for centre in (6, 8.5, 11)
     ]

@@ -57,7 +57,7 @@ EXERCISES = {
     ),
     "08.3": _Exercise(
         lambda: [
-            (datasets.la_haute_borne("R80736", 2014)[:9000], [0.5, 0.03, 0.15]),
+            (datasets.la_haute_borne("R80736", 2014)[:9000], [0.5, 0.0005, 0.03, 0.15]),
             (datasets.la_haute_borne("R80721", 2015)[:6000], [0.3, 0.6, 0.04]),
         ],
         lambda scada, fracs: _knee_kw(scada, _ranked(scada, fracs)[0]),
@@ -66,6 +66,7 @@ EXERCISES = {
             "That fit uses the frac with the largest error.": lambda scada, fracs: _knee_kw(
                 scada, _ranked(scada, fracs)[-1]
             ),
+            "The narrowest window is not always the best.": lambda scada, fracs: _knee_kw(scada, min(fracs)),
             "That is the best frac; now fit with it.": lambda scada, fracs: _ranked(scada, fracs)[0],
         },
     ),

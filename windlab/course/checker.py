@@ -32,6 +32,8 @@ class _Exercise:
         if isinstance(expected, pd.Series) and isinstance(answer, pd.Series):
             if set(answer.index) != set(expected.index):
                 return False
+            if str(getattr(answer.dtype, "tz", "")) != str(getattr(expected.dtype, "tz", "")):
+                return False
             answer = answer.reindex(expected.index)
         try:
             if np.asarray(expected).dtype.kind not in "biuf":

@@ -9,6 +9,7 @@ __all__ = ['vector', 'complete_pairs', 'Curve']
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import NotFittedError
 from sklearn.metrics import r2_score
@@ -30,6 +31,9 @@ def complete_pairs(x: Values, y: Values) -> tuple[Floats, Floats, int]:
     xs, ys = vector(x, "x (wind speed)"), vector(y, "y (power)")
     if len(xs) != len(ys):
         raise DataError(f"x has {len(xs):,} rows and y has {len(ys):,}. They must be the same length.")
+    labels = [values.index for values in (x, y) if isinstance(values, pd.Series | pd.DataFrame)]
+    if len(labels) == 2 and not labels[0].equals(labels[1]) and labels[0].isin(labels[1]).all():
+        raise DataError("x and y have the same index in different orders. Sort both alike, or pass arrays.")
     complete = np.isfinite(xs) & np.isfinite(ys)
     missing = len(xs) - int(np.count_nonzero(complete))
     if missing == len(xs):
@@ -60,16 +64,20 @@ class Curve(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     def predict(self, x: Values) -> Values:
         """Power in kW at wind speeds in m/s. Outside the fitted range, the nearest end is held."""
         power = self._at(self._checked(x))
+        if power.ndim == 2:  # several curves: always an array, with a column for each
+            return power[0] if np.ndim(x) == 0 else power
         return like(power[0] if np.ndim(x) == 0 else power, x)
+
+    def _scored(self, x: Values, y: Values, weights: Values) -> tuple[Floats, Floats, Floats | None]:
+        xs, ys, _ = complete_pairs(x, y)
+        if weights is None:
+            return xs, ys, None
+        return xs, ys, vector(weights, "sample_weight")[np.isfinite(vector(x, "x") + vector(y, "y"))]
 
     def score(self, x: Values, y: Values, sample_weight: Values = None) -> float:
         """R² on the rows that have both values."""
-        xs, ys, _ = complete_pairs(x, y)
-        if sample_weight is not None:
-            sample_weight = vector(sample_weight, "sample_weight")[
-                np.isfinite(vector(x, "x") + vector(y, "y"))
-            ]
-        return float(r2_score(ys, self.predict(xs), sample_weight=sample_weight))
+        xs, ys, weights = self._scored(x, y, sample_weight)
+        return float(r2_score(ys, self.predict(xs), sample_weight=weights))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

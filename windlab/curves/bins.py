@@ -117,6 +117,8 @@ def completeness(
 def _points(curve: BinnedCurve) -> tuple[Floats, Floats]:
     if not hasattr(curve, "table_"):
         raise DataError("This needs a fitted BinnedCurve, such as BinnedCurve().fit(x, y).")
+    if np.average(curve.table_["bin_ms"] > 75, weights=curve.table_["count"]) > 0.2:
+        raise DataError("Many of the curve's wind speeds are over 75 m/s. Were x and y swapped in fit(x, y)?")
     return curve.table_["wind_speed_ms"].to_numpy(), curve.table_["power_kw"].to_numpy()
 
 # %% ../../nbs/07_bins.ipynb #c016c523

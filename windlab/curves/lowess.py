@@ -6,7 +6,7 @@
 __all__ = ['Lowess', 'cross_validate_frac']
 
 # %% ../../nbs/08_lowess.ipynb #cdefb3e2
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Self
 
 import numpy as np
@@ -20,12 +20,8 @@ from ..errors import DataError
 
 # %% ../../nbs/08_lowess.ipynb #357e0fd5
 def _bisquare(residual: Floats, scale: float) -> Floats:
-    trust = np.clip(residual, -scale, scale)
-    trust /= scale
-    trust *= trust
-    trust -= 1
-    trust *= trust
-    return trust
+    z = residual.clip(-scale, scale) / scale
+    return np.asarray((1 - z * z) ** 2)
 
 # %% ../../nbs/08_lowess.ipynb #a18f93d0
 def _local_lines(grid: Grid, kernel: Floats, weight: Floats, weighted_y: Floats) -> Floats:
@@ -69,12 +65,13 @@ def _restart_empty(heights: Floats, grid: Grid, y: Floats) -> Floats:
     return heights
 
 # %% ../../nbs/08_lowess.ipynb #7fdf919e
-def _fit(grid: Grid, y: Floats, robust_iters: int) -> Floats:
-    """The curve's height at each anchor."""
+def _rounds(grid: Grid, y: Floats, robust_iters: int) -> Iterator[tuple[Floats, float]]:
+    """After each round, the curve's height at the anchors and the scale that it was weighted with."""
     kernel, n_cells, scale = grid.kernel(), len(grid.cell_x), np.inf
     total_y = np.bincount(grid.cell, y).astype(float)
     heights = _restart_empty(_local_lines(grid, kernel, grid.cell_count, total_y), grid, y)
     fewest = np.minimum(kernel @ grid.cell_count / 20, 4)  # trusted rows that a window needs
+    yield heights, scale
     for _ in range(robust_iters):
         level, slope = grid.by_cell(heights)
         scale = _scale(grid.residuals(y, level, slope, grid.sample), _rounding_error(heights), scale)
@@ -89,7 +86,7 @@ def _fit(grid: Grid, y: Floats, robust_iters: int) -> Floats:
         heights = _local_lines(grid, kernel, weight, weight * level + weighted_residual)
         heights[kernel @ weight < fewest] = np.nan
         heights = _restart_empty(heights, grid, y)
-    return heights
+        yield heights, scale
 
 # %% ../../nbs/08_lowess.ipynb #8a6658ad
 class Lowess(Curve):
@@ -111,7 +108,8 @@ class Lowess(Curve):
         check_count(self.n_fits, "n_fits", 2)
         xs, ys = self._pairs(x, y)
         grid = lay_grid(xs, self.frac, self.n_fits)
-        self.anchors_, self.values_ = grid.anchors, _fit(grid, ys, self.robust_iters)
+        self.values_ = list(_rounds(grid, ys, self.robust_iters))[-1][0]
+        self.anchors_ = grid.anchors
         return self
 
     def _at(self, x: Floats) -> Floats:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._arrays import Values
+from .._arrays import Floats, Values
 from ._base import complete_pairs
 from ..errors import DataError
 
@@ -23,21 +23,29 @@ class Rating(NamedTuple):
     plateau_reached: bool
 
 
-def estimate_rated_power(wind_speed_ms: Values, power_kw: Values) -> Rating:
-    """The level of one turbine's plateau, to three significant figures."""
-    speed, power = complete_pairs(wind_speed_ms, power_kw)[:2]
-    producing = power > 0
-    if producing.any():
-        producing = power > 0.05 * np.quantile(power[producing], 0.95)
-    rows, bins = pd.Series(power[producing]), np.round(speed[producing])
+def _lowest_plateau(speed: Floats, power: Floats) -> Rating:
+    rows, bins = pd.Series(power), np.round(speed)
     upper = rows.groupby(bins).quantile(0.75)[rows.groupby(bins).size() >= 5]
     if upper.empty:
         raise DataError("Too few rows show any power to estimate the rated power. Give it (--rated-power).")
     level = upper[upper >= 0.975 * upper.max()]
-    reached = len(level) >= 2 and level.index.max() >= 9
-    if reached:
-        on_plateau = np.isin(bins, level.index) & (rows > 0.9 * upper.max())
-        estimate = float(rows[on_plateau].groupby(bins[on_plateau]).median().median())
-    else:
-        estimate = float(rows[rows <= 1.5 * upper.max()].quantile(0.999))
-    return Rating(float(f"{estimate:.3g}"), bool(reached))
+    if len(level) < 2 or level.index.max() < 9:
+        return Rating(float(rows[rows <= 1.5 * upper.max()].quantile(0.999)), False)
+    on_plateau = np.isin(bins, level.index) & (rows > 0.9 * upper.max())
+    return Rating(float(rows[on_plateau].groupby(bins[on_plateau]).median().median()), True)
+
+
+def estimate_rated_power(wind_speed_ms: Values, power_kw: Values) -> Rating:
+    """The level of one turbine's plateau, to three significant figures. Rows must be in time order."""
+    speed, power = complete_pairs(wind_speed_ms, power_kw)[:2]
+    used = power > (0.05 * np.quantile(power[power > 0], 0.95) if power.max() > 0 else 0)
+    rating = _lowest_plateau(speed[used], power[used])
+    while rating.plateau_reached:
+        above = power > 1.1 * rating.rated_power_kw
+        if np.count_nonzero(above[2:] & above[1:-1] & above[:-2]) < 12:
+            break
+        used = power > 1.03 * rating.rated_power_kw  # that plateau was a cap
+        if pd.Series(np.round(speed[used])).value_counts().max() < 5:
+            return Rating(float(f"{np.quantile(power[above], 0.9):.3g}"), False)
+        rating = _lowest_plateau(speed[used], power[used])
+    return Rating(float(f"{rating.rated_power_kw:.3g}"), rating.plateau_reached)

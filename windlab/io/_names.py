@@ -158,6 +158,17 @@ def choose_columns(headers: Sequence[str], chosen: Mapping[str, str], notes: lis
                 f"{name} could be {rivals}, so neither was used. Choose one with {column_option(name)}."
             )
 
+    pair = [
+        recognise(headers[positions[name]])
+        for name in ("wind_speed_ms", "wind_speed_std_ms")
+        if name in positions
+    ]
+    if (
+        len(pair) == 2
+        and "wind_speed_std_ms" not in chosen
+        and len({match and match[1] == 2 for match in pair}) > 1
+    ):
+        del positions["wind_speed_std_ms"]  # one comes from a mast or lidar, and the other does not
     if "time" not in positions and "date" in positions:
         positions["time"] = positions.pop("date")
     for name in REQUIRED:

@@ -15,6 +15,7 @@ from typing import Any
 import jinja2
 import matplotlib as mpl
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plots
@@ -32,14 +33,30 @@ _MEANINGS = {
 }
 
 # %% ../../nbs/toolbox/report_page.ipynb #89bceb25
+def _draw_spread(curves: pd.DataFrame, ax: Axes) -> None:
+    """The prediction interval and the confidence band, which are too thin to see on the curve itself."""
+    speed, around = curves["wind_speed_ms"], curves.sub(curves["lowess_kw"], axis=0)
+    rows = around["quantile_16_kw"], around["quantile_84_kw"]
+    ax.fill_between(speed, *rows, color=plots.SKY, alpha=0.35, linewidth=0, label="68% of kept rows")
+    if curves["lowess_lower_kw"].notna().any():
+        band = around["lowess_lower_kw"], around["lowess_upper_kw"]
+        ax.fill_between(
+            speed, *band, color=plots.BLUE, alpha=0.75, linewidth=0, label="95% band for the curve"
+        )
+    ax.set_ylabel("From LOWESS (kW)")
+    ax.legend(loc="lower left")
+
+
 def draw(found: Findings, power_kw: "pd.Series[float]") -> str:
     """One turbine's scatter and curves, as a PNG in base 64."""
     assert found.curves is not None
     rows = pd.DataFrame({"wind_speed_ms": found.speed_ms, "power_kw": power_kw.to_numpy()})
     rated_kw, bins = found.facts["specification"]["rated_power_kw"], pd.DataFrame(found.facts["bins"])
     with mpl.rc_context(plots._STYLE):
-        figure = Figure(figsize=(8.6, 4.7))
-        ax = plots.flagged(rows, found.cleaning.reason, ax=figure.subplots())
+        figure = Figure(figsize=(8.6, 6.4))
+        ax, below = figure.subplots(2, sharex=True, height_ratios=[2.4, 1])
+        plots.flagged(rows, found.cleaning.reason, ax=ax)
+        _draw_spread(found.curves, below)
         ax.axhline(rated_kw, color=plots.GREY, linestyle="--", linewidth=1)
         ax.plot(found.curves["wind_speed_ms"], found.curves["lowess_kw"], color=plots.BLUE, label="LOWESS")
         ax.plot(
@@ -50,8 +67,9 @@ def draw(found: Findings, power_kw: "pd.Series[float]") -> str:
         shown = rows[rows["wind_speed_ms"].between(0, 45)]  # a wild value must not squeeze the rest
         ax.set_xlim(0, max(shown["wind_speed_ms"].max(), bins["wind_speed_ms"].max()) + 0.5)
         ax.set_ylim(-0.05 * top_kw, 1.12 * top_kw)
-        if found.facts["density_normalized"]:
-            ax.set_xlabel("Wind speed, normalised to 1.225 kg/m³ (m/s)")
+        ax.set_xlabel("")
+        normalised = ", normalised to 1.225 kg/m³" if found.facts["density_normalized"] else ""
+        below.set_xlabel(f"Wind speed{normalised} (m/s)")
         png = io.BytesIO()
         figure.savefig(png, format="png", dpi=150, metadata={"Software": None})
     return base64.b64encode(png.getvalue()).decode()

@@ -19,9 +19,12 @@ from .._tables import column, stamps
 from ..cleaning.filters import quality_filters
 from ..cleaning.result import CleaningResult
 from ..curves.bins import BinnedCurve, annual_energy, completeness, normalize_wind_speed
+from ..curves.bootstrap import bootstrap_band
 from ..curves.lowess import Lowess, cross_validate_frac
+from ..curves.quantiles import QuantileLowess
 from ..curves.rating import estimate_rated_power
 from ..errors import DataError
+from ._doubts import about_curves, about_readings
 from ..scada import find_duplicates, find_gaps, find_impossible, mask_impossible, sampling_interval
 from ..turbine import Turbine
 
@@ -43,6 +46,12 @@ def _record(scada: pd.DataFrame, interval: pd.Timedelta) -> dict[str, Any]:
     readings = possible.dropna(subset=["time", "wind_speed_ms", "power_kw"])
     expected = round((time.max() - time.min()) / interval) + 1
     once = possible.dropna(subset="time").drop_duplicates(["time", "wind_speed_ms", "power_kw"])
+    clashes = once["time"].duplicated().sum()
+    if clashes > max(0.1 * len(once), 24):
+        raise DataError(
+            f"{clashes:,} rows share a stamp with another but differ from it, so several turbines seem to be "
+            "mixed. Name the turbine column (--column turbine=HEADER), or report on each file by itself."
+        )
     return {
         "start": time.min().isoformat(),
         "end": time.max().isoformat(),
@@ -63,12 +72,7 @@ def _specification(
 ) -> Turbine:
     if given is not None:
         turbine, source = given, "given"
-        high_kw = scada["power_kw"].quantile(0.99)
         facts["assumptions"].append(f"Rated power is {turbine.rated_power_kw:,g} kW, as given.")
-        if high_kw > 1.05 * turbine.rated_power_kw:
-            facts["warnings"].append(
-                f"Power often reaches {high_kw:,.0f} kW, above the rated power. Check both."
-            )
     else:
         rating = estimate_rated_power(scada["wind_speed_ms"], scada["power_kw"])
         turbine = replace(Turbine(rating.rated_power_kw), **settings)
@@ -129,24 +133,6 @@ def _density(
     return np.asarray(density.fillna(density.median()), dtype=float)
 
 
-def _doubts(bins: pd.DataFrame, smooth: Lowess, turbine: Turbine) -> list[str]:
-    """Warnings about the binned curve, on which the AEP rests."""
-    rated_kw, doubts = turbine.rated_power_kw, []
-    sag_kw = np.minimum(smooth.predict(bins["wind_speed_ms"]), rated_kw) - bins["power_kw"]
-    sagging = bins["bin_ms"][(sag_kw > 0.05 * rated_kw) & (bins["count"] >= 10)]
-    if len(sagging) >= 2:
-        doubts.append(
-            f"In {len(sagging)} bins from {sagging.iloc[0]:g} m/s the mean lies well below the LOWESS curve. "
-            "Stops or power caps have probably passed the filters, and the AEP is then too low."
-        )
-    elif bins["power_kw"].iloc[-1] < 0.95 * rated_kw:
-        doubts.append(
-            "The binned curve ends below 95% of rated power. The extrapolated AEP holds its last point up to "
-            "cut-out, and so is probably too low."
-        )
-    return doubts
-
-
 def _fit_curves(found: Findings, power_kw: Floats, turbine: Turbine, interval: pd.Timedelta) -> None:
     keep = found.cleaning.keep.to_numpy()
     x, y = found.speed_ms[keep], power_kw[keep]
@@ -157,12 +143,19 @@ def _fit_curves(found: Findings, power_kw: Floats, turbine: Turbine, interval: p
     frac = fracs[int(cross_validate_frac(x, y, fracs).argmin())]
     smooth, speeds = Lowess(frac).fit(x, y), binned.table_["wind_speed_ms"].to_numpy()
     grid = np.arange(np.floor(10 * speeds[0]), np.ceil(10 * speeds[-1]) + 1) / 10
-    curves = {"binned_kw": binned.predict(grid), "lowess_kw": smooth.predict(grid)}
+    curves: dict[str, Any] = {"binned_kw": binned.predict(grid), "lowess_kw": smooth.predict(grid)}
+    interval_kw = QuantileLowess([0.16, 0.84], frac, progress=False).fit(x, y).predict(grid)
+    curves |= {"quantile_16_kw": interval_kw[:, 0], "quantile_84_kw": interval_kw[:, 1]}
+    band = bootstrap_band(smooth, x, y, grid, n_boot=300, n_jobs=1, progress=False) if len(x) >= 100 else None
+    curves |= {
+        f"lowess_{side}_kw": np.nan if band is None else band[side].to_numpy() for side in ("lower", "upper")
+    }
     found.curves = pd.DataFrame({"wind_speed_ms": grid} | curves)
-    found.facts["warnings"] += _doubts(binned.table_, smooth, turbine)
+    found.facts["warnings"] += about_curves(binned.table_, smooth, turbine)
     enough = completeness(binned, turbine, interval)
     found.facts |= {
         "lowess_frac": frac,
+        "band_block_rows": None if band is None else band.attrs["block"],
         "completeness": {
             "complete": enough.complete,
             "hours": enough.hours,
@@ -197,6 +190,7 @@ def examine(
         turbine = _specification(possible, given, settings, facts)
         unsure = facts["specification"]["rated_power_source"] == "lower bound"
         found.cleaning = quality_filters(scada, turbine, overpower_share=3 if unsure else 1.05)
+        facts["warnings"] += about_readings(possible, turbine, elevation_m, unsure)
         density = _density(possible, turbine, elevation_m, facts["assumptions"])
         facts["density_normalized"] = density is not None
         if density is not None:
