@@ -12,7 +12,7 @@ lab: .venv/.lab ## Open the tour in JupyterLab (ARGS go to JupyterLab)
 
 test: lint ## Run every check: export, lint, types, layers, notebooks and tests
 	WINDLAB_SLIDER_ENDS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/nbdev-test
-	$(BIN)/pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
 
 lint: .venv/.dev ## Run only the quick checks
 	$(BIN)/pytest -q tests/test_export.py

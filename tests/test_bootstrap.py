@@ -96,6 +96,11 @@ def test_block_length_follows_the_theory_of_exponential_memory(memory):
     assert wl.block_length(x, noise) == pytest.approx(max(10 * (tau - 1 / tau), 1), rel=0.1)
 
 
+def test_energy_needs_the_whole_curve():
+    with pytest.raises(wl.DataError, match="near cut-in"):
+        wl.curve_energy_mwh(pd.DataFrame([700, 1000, 1300], [8, 9, 10]), 7)
+
+
 def test_energy_of_a_curve_equals_that_of_its_bins(year):
     curve = wl.BinnedCurve().fit(year["wind_speed_ms"], year["power_kw"])
     points = curve.table_.set_index("wind_speed_ms")[["power_kw"]]

@@ -61,6 +61,10 @@ def test_known_quantiles_are_recovered_in_the_order_given(n_rows):
     np.testing.assert_allclose(fitted, 100 * at - 5 * at * np.log(1 - levels), atol=800 / n_rows**0.5 + 0.5)
 
 
+def test_no_quantile_passes_the_highest_power(year):
+    assert wl.QuantileLowess().fit(*pair(year)).predict(18).max() <= year["power_kw"].max()
+
+
 def test_tied_speeds_give_each_groups_quantile():
     x, y = np.repeat([4.0, 8, 12], 999), np.random.default_rng(0).normal(size=2997)
     np.testing.assert_allclose(

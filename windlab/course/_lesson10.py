@@ -55,6 +55,7 @@ EXERCISES = {
             "The gain is after less before.": lambda before, after: _ends(before - after),
             "That treats the earlier power as exact.": lambda before, after: _ends(after - before.mean()),
         },
+        atol=1.5,
     ),
     "10.2": _Exercise(
         lambda: [(rows.sample(frac=1, random_state=0), at) for rows, at in _records()],

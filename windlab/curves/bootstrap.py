@@ -46,8 +46,8 @@ def block_length(wind_speed_ms: Values, residual_kw: Values) -> int:
     if len(speed) < 20:
         raise DataError(f"The bootstrap needs at least 20 complete rows, and there are {len(speed)}.")
     wind, noise = (_correlation_time(s.clip(*np.quantile(s, [0.01, 0.99]))) for s in (speed, residual))
-    if (np.diff(speed) >= 0).all():
-        wind = 1  # a sweep from low to high, not weather
+    if (np.diff(speed) >= 0).all() or (np.diff(speed) <= 0).all():
+        wind = 1  # a sweep through the speeds, not weather
     length = max(10 * (noise - 1 / noise), 3 * (wind - 1 / wind))
     return int(np.clip(round(length), 1, len(speed) // 20))
 
@@ -191,4 +191,8 @@ def curve_energy_mwh(
     ordered = curves.sort_index()
     below = _rayleigh_cdf(np.minimum([*ordered.index, cut_out_ms], cut_out_ms), mean_wind_ms)
     power = ordered.to_numpy()
+    if not power.size or np.median(power[0]) > 0.1 * np.median(power.max(axis=0)):
+        raise DataError(
+            "The curves must start near cut-in, since no energy is counted below their first speed."
+        )
     return pd.Series(8.76 * np.diff(below) @ (power + np.vstack([power[1:], power[-1:]])) / 2, curves.columns)

@@ -82,7 +82,7 @@ class QuantileLowess(Curve):
 
     Each local line's pinball loss is within the share `tol` of the least. `intercepts_` (kW), `slopes_`
     (kW per m/s) and `radii_` (m/s) describe the lines at `anchors_`. The curves, `values_`, are the
-    intercepts plus a calibrating constant for each level (`shifts_`), put in order.
+    intercepts plus a calibrating constant for each level (`shifts_`), kept within y's range and put in order.
     """
 
     def __init__(
@@ -106,8 +106,9 @@ class QuantileLowess(Curve):
         xs, ys = self._pairs(x, y)
         self.anchors_, self.radii_, self.intercepts_, self.slopes_ = _fit_windows(xs, ys, self.levels_, self)
         self.shifts_ = _shifts(xs, ys, self.anchors_, self.intercepts_, self.levels_)
+        heights = (self.intercepts_ + self.shifts_).clip(ys.min(), ys.max())
         self.values_ = np.empty_like(self.intercepts_)
-        self.values_[:, np.argsort(self.levels_)] = np.sort(self.intercepts_ + self.shifts_, axis=1)
+        self.values_[:, np.argsort(self.levels_)] = np.sort(heights, axis=1)
         return self
 
     def _at(self, x: Floats) -> Floats:
