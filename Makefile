@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
-NOTEBOOKS = $(wildcard nbs/*.ipynb nbs/toolbox/*.ipynb)
+NOTEBOOKS = $(wildcard nbs/*.ipynb)
 
 .PHONY: help lab test lint export outputs docs bench readme data
 

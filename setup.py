@@ -8,7 +8,7 @@ from setuptools import setup
 from setuptools.command.build_py import build_py
 
 DATA = ("data/*.parquet", "data/*.csv", "data/*.md")
-COURSE = ("nbs/*.ipynb", "nbs/toolbox/*.ipynb", "img/*", "docs/*.md", "README.md", "LICENSE")
+COURSE = ("nbs/*.ipynb", "nbs/toolbox/**/*.ipynb", "img/*", "docs/*.md", "README.md", "LICENSE")
 
 
 class BuildWithCourse(build_py):
@@ -22,6 +22,8 @@ class BuildWithCourse(build_py):
         shutil.rmtree(bundle, ignore_errors=True)
         for pattern in DATA + COURSE:
             for source in Path().glob(pattern):
+                if ".ipynb_checkpoints" in source.parts:
+                    continue
                 (bundle / source).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(source, bundle / source)
 

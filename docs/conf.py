@@ -17,7 +17,8 @@ release = settings["project"]["version"]
 
 extensions = ["myst_nb", "sphinx.ext.autodoc", "site_formulas", "site_pages", "site_reference"]
 root_doc = "docs/index"
-include_patterns = ["docs/*.md", "docs/api/*.md", "nbs/*.ipynb", "nbs/toolbox/*.ipynb", "data/*.md"]
+include_patterns = ["docs/*.md", "docs/api/*.md", "nbs/**.ipynb", "data/*.md"]
+exclude_patterns = ["**/.ipynb_checkpoints"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"

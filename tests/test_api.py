@@ -22,7 +22,7 @@ from hypothesis import strategies as st
 from schemathesis.specs.openapi import checks
 
 import windlab as wl
-from windlab.service import _forecast
+from windlab.service import _forecast_routes
 from windlab.service.api import create_app
 
 FORECAST, FARMS = "/api/v1/forecast", "/api/v1/farms"
@@ -312,7 +312,7 @@ def test_long_work_waits_its_turn_and_blocks_nothing_else(client, monkeypatch):
         assert release.wait(60)
         return wl.simulate_farm(**chosen)
 
-    monkeypatch.setattr(_forecast, "simulate_farm", held)
+    monkeypatch.setattr(_forecast_routes, "simulate_farm", held)
     with ThreadPoolExecutor(3) as pool:
         body = {"n_turbines": 1, "days": 1}
         jobs = [pool.submit(client.post, f"{FORECAST}/generate-scada", json=body) for _ in range(3)]
@@ -465,7 +465,7 @@ def schema(tmp_path_factory):
 @pytest.mark.parametrize(("path", "verb"), ROUTES)
 def test_schemathesis_finds_no_fault(schema, path, verb, monkeypatch):
     """Keys are those of a farm with wind, since made-up ones would get no further than a 404."""
-    monkeypatch.setattr("windlab.service._requests.MAX_SIMULATED_ROWS", 150_000)
+    monkeypatch.setattr("windlab.service._forecast_models.MAX_SIMULATED_ROWS", 150_000)
     farm = schema[FARMS]["POST"].Case(body=farm_body()).call().json()["id"]
     wind = columns(hourly_wind(48))
     schema[FARMS + "/{farm_id}/wind"]["POST"].Case(path_parameters={"farm_id": farm}, body=wind).call()

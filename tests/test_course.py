@@ -30,7 +30,7 @@ def exercises_of(path):
 
 
 def registered(lesson):
-    return importlib.import_module(f"windlab.course._lesson{lesson[:2]}").EXERCISES
+    return importlib.import_module(f"windlab.course._exercises.lesson{lesson[:2]}").EXERCISES
 
 
 def define(code, name):

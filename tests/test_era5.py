@@ -254,8 +254,8 @@ def test_a_download_cut_short_is_refused(save, form, keep):
 
 
 def test_bad_arguments_and_limits(save, tmp_path, monkeypatch):
-    monkeypatch.setattr("windlab.io._grid._MAX_UNPACKED_BYTES", len(CSV) + 1)
-    monkeypatch.setattr("windlab.io._grid._MAX_ROWS", 3)
+    monkeypatch.setattr("windlab.io._era5_files._MAX_UNPACKED_BYTES", len(CSV) + 1)
+    monkeypatch.setattr("windlab.io._era5_files._MAX_ROWS", 3)
     for path, options, words in [
         (save({"a.csv": CSV, "b.csv": CSV}), {}, "Unpack it"),
         (save(point()), {}, "over 3 stamps"),

@@ -8,7 +8,7 @@ from hypothesis.extra.numpy import arrays
 from statsmodels.nonparametric.smoothers_lowess import lowess
 
 import windlab as wl
-from windlab.curves._grid import interpolate, locate
+from windlab.curves._anchors import interpolate, locate
 
 V80 = wl.datasets.turbine("V80")
 GRID = np.linspace(2, 16, 29)

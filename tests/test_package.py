@@ -68,8 +68,9 @@ def course(installed, tmp_path_factory):
 
 
 def test_the_course_is_copied_from_the_wheel(course):
-    for pattern in ("nbs/*.ipynb", "nbs/toolbox/*.ipynb", "img/*", "docs/*.md", "README.md", "LICENSE"):
-        assert {path.name for path in course.glob(pattern)} == {path.name for path in ROOT.glob(pattern)}
+    for pattern in ("nbs/*.ipynb", "nbs/toolbox/**/*.ipynb", "img/*", "docs/*.md", "README.md", "LICENSE"):
+        copied, ours = ({path.relative_to(root) for path in root.glob(pattern)} for root in (course, ROOT))
+        assert copied == {path for path in ours if ".ipynb_checkpoints" not in path.parts}
 
 
 def rendered(path):

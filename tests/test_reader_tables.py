@@ -363,7 +363,7 @@ def test_a_stamp_in_2999(tmp_path, kind):
 
 
 def test_files_that_unpack_to_far_more_than_their_size(save, tmp_path, monkeypatch):
-    monkeypatch.setattr("windlab.io._bytes._ANY_RATIO_BYTES", 10**6)
+    monkeypatch.setattr("windlab.io._unpacking._ANY_RATIO_BYTES", 10**6)
     text = b"time,ws,p\n" + b"2021-01-01,5,100\n" * 200_000
     pq.write_table(pa.table({"ws": np.zeros(10**6)}), tmp_path / "numbers.parquet")
     words = pa.DictionaryArray.from_arrays(np.zeros(5000, "int32"), ["x" * 10**4])

@@ -19,7 +19,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
 import windlab as wl
-from windlab.service import _database, _schema, _wind
+from windlab.service import _database, _schema, _wind_rows
 from windlab.service.store import ConflictError, NotFoundError, Store, StoreError
 
 pytestmark = pytest.mark.anyio
@@ -214,7 +214,7 @@ async def test_twenty_years_load(store):
     "error", [OSError("disk full"), asyncio.CancelledError()], ids=["fails", "cancelled"]
 )
 async def test_a_broken_load_leaves_what_was_there(store, monkeypatch, error):
-    farm, write = await add(store), _wind.write_batch
+    farm, write = await add(store), _wind_rows.write_batch
     await store.load_wind(farm.id, hours(5).assign(wind_speed_ms=1), height_m=80)
 
     async def write_and_break(*arguments):
@@ -223,7 +223,7 @@ async def test_a_broken_load_leaves_what_was_there(store, monkeypatch, error):
         raise error
 
     with monkeypatch.context() as patch, pytest.raises((StoreError, asyncio.CancelledError)):
-        patch.setattr(_wind, "write_batch", write_and_break)
+        patch.setattr(_wind_rows, "write_batch", write_and_break)
         await store.load_wind(farm.id, hours(50), height_m=80)
     assert (await store.read_wind(farm.id))["wind_speed_ms"].tolist() == [1] * 5
     assert await store.load_wind(farm.id, hours(50), height_m=80) == 50
@@ -231,15 +231,15 @@ async def test_a_broken_load_leaves_what_was_there(store, monkeypatch, error):
 
 STALLED_LOAD = """
 import asyncio, sys, pandas as pd
-from windlab.service import _wind, store
+from windlab.service import _wind_rows, store
 
-async def write_and_stall(*arguments, write=_wind.write_batch, done=[]):
+async def write_and_stall(*arguments, write=_wind_rows.write_batch, done=[]):
     done.append(await write(*arguments))
     if len(done) == 2:  # more than SQLite's cache holds, so some rows have reached the disk
         print("midway", flush=True)
         sys.stdin.read()
 
-_wind.write_batch = write_and_stall
+_wind_rows.write_batch = write_and_stall
 wind = pd.DataFrame({"time": pd.date_range("2000", periods=30_000, freq="h"), "wind_speed_ms": 7.0})
 asyncio.run(store.Store(sys.argv[1]).load_wind(sys.argv[2], wind, height_m=80))
 """

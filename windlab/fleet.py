@@ -19,7 +19,7 @@ from ._extras import needs_extra
 from ._progress import progress_bar
 from .errors import DataError
 from .report._findings import CurveSource, Digest, Plan
-from .report._partition import Job, find_partitions, joint_reading
+from .report._fleet_jobs import Job, find_partitions, joint_reading
 from .report.results import Report
 from .turbine import Turbine
 

@@ -47,9 +47,9 @@ def sidebar() -> str:
 def toolbox() -> str:
     """The toolbox's notebooks, under the part of the package that they write."""
     groups = defaultdict(list)
-    for notebook in sorted(ROOT.glob("nbs/toolbox/*.ipynb")):
+    for notebook in sorted(ROOT.glob("nbs/toolbox/**/*.ipynb")):
         package = re.search(r"default_exp (\w+)\.", code(notebook))
-        groups[f"windlab.{package[1]}" if package else "windlab"].append(f"../nbs/toolbox/{notebook.stem}")
+        groups[f"windlab.{package[1]}" if package else "windlab"].append(f"../{notebook.relative_to(ROOT)}")
     sections = [f"## {name}\n\n{toctree(pages)}" for name, pages in sorted(groups.items())]
     return "".join(sections) + toctree(["../data/LICENSES"], ":hidden:")
 

@@ -13,8 +13,8 @@ import pandas as pd
 
 from .._arrays import Bools, Floats, Ints, check_number
 from .._progress import progress_bar
-from ._losses import find_losses, spilling, tell_story
-from ._record import Record, holding, run_sum, runs, usual_step
+from ._episodes import find_losses, spilling, tell_story
+from ._readings import Record, holding, run_sum, runs, usual_step
 from .filters import _frozen
 from .result import CleaningResult
 from ..columns import STATUSES

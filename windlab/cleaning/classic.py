@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._arrays import Bools, Floats, check_count, check_number
 from .._tables import require
-from ._record import Record, run_sum, runs, usual_step
+from ._readings import Record, run_sum, runs, usual_step
 from .result import CleaningResult
 from ..curves.quantiles import QuantileLowess
 from ..turbine import Turbine

@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._arrays import Bools, Floats, check_count, check_number
 from .._tables import turbine_rows
-from ._record import Record
+from ._readings import Record
 from .result import CleaningResult
 from ..columns import STATUSES
 from ..turbine import Turbine

@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._arrays import Floats, Values, check_count, check_number, signed_deg
 from .._tables import column, require, turbine_rows
-from ._comparison import rising_rows
+from ._reference_wind import rising_rows
 from ..errors import DataError
 from ..turbine import Turbine
 from ..wind.layout import _positions, local_layout

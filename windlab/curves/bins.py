@@ -15,7 +15,7 @@ import pandas as pd
 
 from .._arrays import Floats, Values, check_count, check_number, floats, like, within
 from .._tables import duration
-from ._base import Curve
+from ._estimator import Curve
 from ..errors import DataError
 from ..physics import STANDARD_DENSITY_KG_M3
 from ..turbine import Turbine, _check_turbine

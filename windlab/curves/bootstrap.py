@@ -14,7 +14,7 @@ import pandas as pd
 from scipy import fft, special
 
 from .._arrays import Floats, Ints, Values, check_count, check_number
-from ._base import complete_pairs
+from ._estimator import complete_pairs
 from ._refit import Problem, by_influence, by_refitting
 from .bins import _rayleigh_cdf
 from .lowess import Lowess

@@ -14,8 +14,8 @@ import pandas as pd
 from sklearn.model_selection import KFold
 
 from .._arrays import Floats, Values, check_count, check_number
-from ._base import Curve, complete_pairs
-from ._grid import Grid, chunks, interpolate, lay_grid
+from ._anchors import Grid, chunks, interpolate, lay_grid
+from ._estimator import Curve, complete_pairs
 from ..errors import DataError
 
 # %% ../../nbs/08_lowess.ipynb #357e0fd5

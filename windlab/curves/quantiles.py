@@ -13,8 +13,8 @@ import numpy as np
 
 from .._arrays import Floats, Values, check_count, check_number, floats, like, within
 from .._progress import progress_bar
-from ._base import Curve, vector
-from ._grid import interpolate, lay_grid, tricube
+from ._anchors import interpolate, lay_grid, tricube
+from ._estimator import Curve, vector
 from ._pinball import best_lines, weighted_points
 from ..errors import DataError
 

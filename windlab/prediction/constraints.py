@@ -18,7 +18,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._arrays import Floats, Ints, Values, check_count, check_number, floats, like
 from .._tables import column
-from ..curves._base import vector
+from ..curves._estimator import vector
 from ..errors import DataError
 from ..turbine import Turbine, _check_turbine
 

@@ -22,7 +22,7 @@ from .._tables import check_one_turbine, column, require, turbine_rows
 from ..cleaning.automatic import clean
 from ..curves.bins import BinnedCurve
 from ..errors import DataError
-from ._inputs import ErrorTable, weather_inputs
+from ._twin_inputs import ErrorTable, weather_inputs
 from .constraints import enforce_constraints
 from ..turbine import Turbine
 

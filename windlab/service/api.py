@@ -19,13 +19,14 @@ with needs_extra("service", "The HTTP API"):
     from fastapi.security import HTTPBearer
     from fastapi_offline import FastAPIOffline
 
-    from windlab.service import _farms, _fields, _forecast, _guards, _refusals, _requests
+    from windlab.service import _farm_routes, _fields, _forecast_models, _forecast_routes, _guards, _refusals
     from windlab.service.store import Store
 
 _ABOUT = f"""Wind-turbine data over HTTP. Names carry their units, and stamps without an offset are UTC.
 
 A body may have {_guards.MAX_BODY_BYTES:,} bytes, a posted table {_fields.MAX_POSTED_ROWS:,} rows, and a
-simulated farm {_requests.MAX_SIMULATED_ROWS:,} rows. Where every setting has a default, post `{{}}`."""
+simulated farm {_forecast_models.MAX_SIMULATED_ROWS:,} rows. Where every setting has a default, \
+post `{{}}`."""
 
 
 async def _prepare(store: Store) -> None:
@@ -67,7 +68,7 @@ def create_app(database_url: str | Path | None = None, *, token: str | None = No
 
     app = _documented_app(lifespan)
     offer_login = [fastapi.Depends(HTTPBearer(auto_error=False))] if token else []  # on the /docs page
-    for router in (_forecast.router, _farms.router):
+    for router in (_forecast_routes.router, _farm_routes.router):
         app.include_router(router, prefix="/api/v1", dependencies=offer_login)
     _refusals.explain_refusals(app)
     app.add_middleware(_guards.Guard, token=token)

@@ -17,9 +17,9 @@ from ..energy.assessment import YieldAssessment
 with needs_extra("service", "The database"):
     import sqlalchemy as sa
 
-    from windlab.service import _records, _wind
+    from windlab.service import _farm_rows, _wind_rows
     from windlab.service._database import ConflictError, Database, NotFoundError, StoreError
-    from windlab.service._records import Farm, StoredYield
+    from windlab.service._farm_rows import Farm, StoredYield
     from windlab.service._schema import aep_result, per_turbine_aep, turbine_position, wind_farm
 
 _all_ = ["ConflictError", "Farm", "NotFoundError", "StoreError", "StoredYield"]
@@ -49,8 +49,8 @@ class Store(Database):
         `hub_height_m` serves the turbines that have none in the layout's column of that name.
         """
         farm_id = uuid4()
-        positions = _records.position_rows(farm_id, layout, hub_height_m)
-        row = _records.farm_row(
+        positions = _farm_rows.position_rows(farm_id, layout, hub_height_m)
+        row = _farm_rows.farm_row(
             len(positions),
             n_turbines,
             id=farm_id,
@@ -67,17 +67,17 @@ class Store(Database):
                 raise ConflictError(f"The name {name!r} is taken. Choose another for this farm.") from None
             if positions:
                 await connection.execute(sa.insert(turbine_position), positions)
-            return await _records.find_farm(connection, farm_id)
+            return await _farm_rows.find_farm(connection, farm_id)
 
     async def get_farm(self, farm_id: UUID | str) -> Farm:
         """One farm with its positions."""
         async with self._transaction("read") as connection:
-            return await _records.find_farm(connection, farm_id)
+            return await _farm_rows.find_farm(connection, farm_id)
 
     async def list_farms(self, *, limit: int = 100, offset: int = 0) -> list[Farm]:
         """A page of up to 1,000 farms, oldest first, after skipping `offset`."""
         async with self._transaction("read") as connection:
-            return await _records.read_farms(connection, _records.page(wind_farm, limit, offset))
+            return await _farm_rows.read_farms(connection, _farm_rows.page(wind_farm, limit, offset))
 
     async def count_farms(self) -> int:
         """How many farms there are."""
@@ -87,7 +87,7 @@ class Store(Database):
     async def delete_farm(self, farm_id: UUID | str) -> None:
         """Delete a farm with its positions, wind and yields."""
         async with self._transaction("write") as connection:
-            farm = await _records.find_farm(connection, farm_id, lock=True)
+            farm = await _farm_rows.find_farm(connection, farm_id, lock=True)
             await connection.execute(sa.delete(wind_farm).where(wind_farm.c.id == farm.id))
 
     async def load_wind(
@@ -98,41 +98,41 @@ class Store(Database):
         `wind` has time and wind_speed_ms, and optionally wind_direction_deg, shear_exponent and
         air_density_kg_m3. The height above ground is given as `height_m`, or as a column of that name.
         """
-        table = await asyncio.to_thread(_wind.checked_wind, wind, height_m)
+        table = await asyncio.to_thread(_wind_rows.checked_wind, wind, height_m)
         async with self._transaction("write") as connection:
-            farm = await _records.find_farm(connection, farm_id, lock=True)
-            for batch in _wind.batches(table):
-                await _wind.write_batch(connection, farm.id, batch)
+            farm = await _farm_rows.find_farm(connection, farm_id, lock=True)
+            for batch in _wind_rows.batches(table):
+                await _wind_rows.write_batch(connection, farm.id, batch)
         return len(table)
 
     async def read_wind(self, farm_id: UUID | str, *, height_m: float | None = None) -> pd.DataFrame:
         """A farm's wind at one height or at all, in order of height and then of time (UTC)."""
         async with self._transaction("read") as connection:
-            farm = await _records.find_farm(connection, farm_id)
-            result = await connection.execute(_wind.wind_query(farm.id, height_m))
-        return await asyncio.to_thread(_wind.wind_table, result)
+            farm = await _farm_rows.find_farm(connection, farm_id)
+            result = await connection.execute(_wind_rows.wind_query(farm.id, height_m))
+        return await asyncio.to_thread(_wind_rows.wind_table, result)
 
     async def save_yield(
         self, farm_id: UUID | str, assessment: YieldAssessment, *, years: float = 20
     ) -> StoredYield:
         """Keep an assessment of this farm's turbines, as the mean over `years`. Earlier ones stay."""
         async with self._transaction("write") as connection:
-            farm = await _records.find_farm(connection, farm_id, lock=True)
-            row, turbines = _records.yield_rows(farm, assessment, years)
+            farm = await _farm_rows.find_farm(connection, farm_id, lock=True)
+            row, turbines = _farm_rows.yield_rows(farm, assessment, years)
             await connection.execute(sa.insert(aep_result), row)
             await connection.execute(sa.insert(per_turbine_aep), turbines)
-            return await _records.find_yield(connection, row["id"])
+            return await _farm_rows.find_yield(connection, row["id"])
 
     async def get_yield(self, yield_id: UUID | str) -> StoredYield:
         """One stored yield with its turbines."""
         async with self._transaction("read") as connection:
-            return await _records.find_yield(connection, yield_id)
+            return await _farm_rows.find_yield(connection, yield_id)
 
     async def list_yields(
         self, farm_id: UUID | str, *, limit: int = 100, offset: int = 0
     ) -> list[StoredYield]:
         """A page of up to 1,000 of a farm's yields, oldest first."""
         async with self._transaction("read") as connection:
-            farm = await _records.find_farm(connection, farm_id)
-            query = _records.page(aep_result, limit, offset).where(aep_result.c.farm_id == farm.id)
-            return await _records.read_yields(connection, query)
+            farm = await _farm_rows.find_farm(connection, farm_id)
+            query = _farm_rows.page(aep_result, limit, offset).where(aep_result.c.farm_id == farm.id)
+            return await _farm_rows.read_yields(connection, query)

@@ -15,7 +15,7 @@ import pandas as pd
 from .._arrays import Floats, Values, check_number, like, within
 from ..errors import DataError
 from ..turbine import Turbine, _check_turbine, _needed
-from ._cases import batches, broadcast, weighted_winds, winds
+from ._weighted_winds import batches, broadcast, weighted_winds, winds
 from .layout import _positions, local_layout
 
 # %% ../../nbs/05_wakes.ipynb #047ae49f

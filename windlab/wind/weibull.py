@@ -19,7 +19,7 @@ from .._tables import column
 from ..errors import DataError
 from ..physics import STANDARD_DENSITY_KG_M3
 from ..turbine import Turbine, _check_turbine
-from . import _counting
+from . import _speed_counts
 
 # %% ../../nbs/04_weibull.ipynb #3a1d2edb
 @dataclass(frozen=True)
@@ -78,14 +78,14 @@ def _summit(logs: Floats, found: bool) -> Weibull:
 
 # %% ../../nbs/04_weibull.ipynb #c4d3ded4
 def _fit(speed: Floats, calms: float, calm_ms: float, calms_removed: bool) -> Weibull:
-    low, high, count = _counting.intervals(speed, calms, calm_ms)
+    low, high, count = _speed_counts.intervals(speed, calms, calm_ms)
 
     def misfit(logs: Floats) -> float:
         scale_ms, shape = np.exp(logs)
         unseen_calms = (high[0] / scale_ms) ** shape if calms_removed else 0
         return -float(_log_likelihood(scale_ms, shape, low, high, count) + unseen_calms)
 
-    start = _counting.first_guess((low + high) / 2, count)
+    start = _speed_counts.first_guess((low + high) / 2, count)
     best = minimize(misfit, start, method="SLSQP", bounds=_BOUNDS, tol=1e-11)
     return _summit(best.x, best.success)
 
@@ -96,10 +96,10 @@ def fit_weibull(speeds: Values, *, calm_ms: float = 0.5, calms_removed: bool = F
     Speeds under `calm_ms` count only as being under it (censored). If they were deleted from the record,
     set `calms_removed` (truncated). A rounded speed stands for the whole interval that rounds to it.
     """
-    speed = _counting.series(speeds, "speeds")
-    _counting.check_calms(speed, calm_ms, calms_removed)
+    speed = _speed_counts.series(speeds, "speeds")
+    _speed_counts.check_calms(speed, calm_ms, calms_removed)
     blowing, calms = speed[speed >= calm_ms], int(np.count_nonzero(speed < calm_ms))
-    _counting.check_enough(len(blowing) + calms, "wind speeds")
+    _speed_counts.check_enough(len(blowing) + calms, "wind speeds")
     return _fit(blowing, calms, calm_ms, calms_removed)
 
 # %% ../../nbs/04_weibull.ipynb #769c1ec4
@@ -134,14 +134,16 @@ def frequency_table(
     lightest winds are. Rows with a missing value do not count, and empty cells are not listed.
     """
     check_number(width_ms, "width_ms", least=0.01)
-    speed, sector, calm, calms = _counting.by_sector(wind_speed_ms, wind_direction_deg, n_sectors, calm_ms)
+    speed, sector, calm, calms = _speed_counts.by_sector(
+        wind_speed_ms, wind_direction_deg, n_sectors, calm_ms
+    )
     step = (speed / width_ms + 1e-9).astype(np.intp)
     count = np.zeros((n_sectors, step.max() + 1))
     np.add.at(count, (sector, step), 1)
     mean_ms = np.bincount(step, speed) / np.maximum(count.sum(axis=0), 1)
     speeds = np.append(calm.sum() / max(len(calm), 1), mean_ms)
-    shared = calms * _counting.lightest_shares(speed, sector, n_sectors, calms)
-    return _counting.long_table(
+    shared = calms * _speed_counts.lightest_shares(speed, sector, n_sectors, calms)
+    return _speed_counts.long_table(
         np.arange(n_sectors) * 360 / n_sectors, speeds, np.column_stack([shared, count])
     )
 
@@ -151,10 +153,10 @@ def _sector_fits(
 ) -> list[tuple[Weibull, bool, float]]:
     """For each sector's speeds: a Weibull, whether its shape is borrowed, and how many calms are its own."""
     speed = np.concatenate(parts)
-    typical, limit_ms = np.mean(speed**whole.shape), _counting.intervals(speed, 0, calm_ms)[1][0]
+    typical, limit_ms = np.mean(speed**whole.shape), _speed_counts.intervals(speed, 0, calm_ms)[1][0]
 
     def fit(own: Floats, own_calms: float, truncated: bool) -> tuple[Weibull, bool]:
-        if len(own) >= _counting.FEWEST:
+        if len(own) >= _speed_counts.FEWEST:
             with suppress(DataError):  # such as a sector that holds one stuck value
                 return _fit(own, own_calms, calm_ms, truncated), False
         ratio = (np.mean(own**whole.shape) / typical) ** (1 / whole.shape) if len(own) else 1
@@ -183,9 +185,11 @@ def fit_sectors(
     shape is `borrowed` from the whole record. Calms go to the sectors whose other speeds predict them.
     Rows with a missing value do not count.
     """
-    speed, sector, calm, calms = _counting.by_sector(wind_speed_ms, wind_direction_deg, n_sectors, calm_ms)
-    _counting.check_calms(calm, calm_ms, calms_removed)
-    _counting.check_enough(round(len(speed) + calms), "rows with a speed and a direction")
+    speed, sector, calm, calms = _speed_counts.by_sector(
+        wind_speed_ms, wind_direction_deg, n_sectors, calm_ms
+    )
+    _speed_counts.check_calms(calm, calm_ms, calms_removed)
+    _speed_counts.check_enough(round(len(speed) + calms), "rows with a speed and a direction")
     parts = [speed[sector == number] for number in range(n_sectors)]
     fits = _sector_fits(parts, _fit(speed, calms, calm_ms, calms_removed), calms, calm_ms, calms_removed)
     rows = [
@@ -203,8 +207,8 @@ def expand_sectors(sectors: pd.DataFrame, *, width_ms: float = 0.5) -> pd.DataFr
     Frequencies may be shares or percentages. Speeds are the middles of intervals of `width_ms`.
     """
     check_number(width_ms, "width_ms", least=0.01)
-    direction, frequency = _counting.sector_shares(sectors)
+    direction, frequency = _speed_counts.sector_shares(sectors)
     fits = list(map(Weibull, column(sectors, "scale_ms").tolist(), column(sectors, "shape").tolist()))
     low = np.arange(0, min(max(fit.quantile(1 - 1e-7) for fit in fits), 75 - width_ms / 2), width_ms)
     chance = np.array([np.diff(fit.cdf(low), append=1) for fit in fits])
-    return _counting.long_table(direction, low + width_ms / 2, frequency[:, None] * chance)
+    return _speed_counts.long_table(direction, low + width_ms / 2, frequency[:, None] * chance)

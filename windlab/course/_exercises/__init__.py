@@ -1,0 +1,1 @@
+"""The inputs, references and common slips behind each lesson's exercises."""
