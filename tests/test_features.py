@@ -158,12 +158,13 @@ def test_missing_columns_rule_features_out():
     assert not wl.make_features(scada, lags=0).filter(like="power").size
 
 
-def test_density_from_the_standard_atmosphere():
+@pytest.mark.parametrize("keyword", ["hub_elevation_m", "elevation_m"])
+def test_density_from_the_standard_atmosphere(keyword):
     scada = table([0]).drop(columns=["pressure_hpa", "humidity_pct"]).assign(temperature_c=8.5)
-    assert "air_density_kg_m3" in wl.make_features(scada).attrs["ruled_out"]
-    density = wl.make_features(scada, elevation_m=1000, keep_incomplete=True)["air_density_kg_m3"]
+    assert "hub_elevation_m" in wl.make_features(scada).attrs["ruled_out"]["air_density_kg_m3"]
+    density = wl.make_features(scada, keep_incomplete=True, **{keyword: 1000})["air_density_kg_m3"]
     assert density.item() == pytest.approx(1.1117, abs=2e-4)
-    measured = wl.make_features(scada.assign(air_density_kg_m3=1.3), elevation_m=1000, keep_incomplete=True)
+    measured = wl.make_features(scada.assign(air_density_kg_m3=1.3), keep_incomplete=True, **{keyword: 1000})
     assert measured["air_density_kg_m3"].item() == 1.3
 
 
@@ -198,6 +199,8 @@ def test_a_dead_calm_keeps_its_rows():
         (pd.DataFrame, {"interval": "soon"}, "length of time"),
         (pd.DataFrame, {"farm_axis_deg": np.nan}, "farm_axis_deg"),
         (pd.DataFrame, {"elevation_m": 1e5}, "elevation_m"),
+        (pd.DataFrame, {"hub_elevation_m": 1e5}, "hub_elevation_m"),
+        (pd.DataFrame, {"hub_elevation_m": 0, "elevation_m": 0}, "hub_elevation_m alone"),
     ],
 )
 def test_bad_input(change, settings, cause):

@@ -6,24 +6,12 @@
 __all__ = ['make_features']
 
 # %% ../../nbs/14_features.ipynb #c6f88316
-from collections.abc import Iterator
-from itertools import pairwise
-
 import numpy as np
 import pandas as pd
 
-from .._arrays import Bools, Floats, Ints, check_count, check_number
-from windlab._tables import (
-    column_or_nan,
-    duration,
-    epoch_seconds,
-    require,
-    row_density,
-    stamps,
-    turbine_rows,
-)
-from ..physics import standard_pressure_hpa
-from ..scada import mask_impossible
+from .._arrays import Bools, Floats, Ints
+from .._tables import duration, epoch_seconds, require, stamps, turbine_rows
+from . import _feature_books as books
 
 # %% ../../nbs/14_features.ipynb #a90598e9
 def _clock(time: pd.DatetimeIndex) -> dict[str, Floats]:
@@ -62,70 +50,7 @@ def _history(now: dict[str, Floats], streak: Ints, window: int, lags: int) -> di
         **{f"power_lag{k}_kw": _earlier(now["power_kw"], k, streak) for k in range(1, lags + 1)},
     }
 
-# %% ../../nbs/14_features.ipynb #b6f30f61
-_READ = [
-    "wind_speed_ms",
-    "wind_direction_deg",
-    "air_density_kg_m3",
-    "temperature_c",
-    "humidity_pct",
-    "pressure_hpa",
-    "power_kw",
-]
-
-
-def _sources(lags: int) -> dict[str, str]:
-    """Each feature, in order, with the column that it comes from."""
-    speed = ["wind_speed_ms", "wind_speed_mean_1h_ms", "wind_speed_std_1h_ms", "wind_variability_1h"]
-    return {
-        **dict.fromkeys(speed, "wind_speed_ms"),
-        **dict.fromkeys(
-            ["wind_direction_deg", "wind_direction_change_deg", "axis_cos"], "wind_direction_deg"
-        ),
-        **{name: name for name in ("air_density_kg_m3", "temperature_c", "humidity_pct")},
-        **dict.fromkeys(["hour_sin", "hour_cos", "season_sin", "season_cos"], "time"),
-        **{f"power_lag{k}_kw": "power_kw" for k in range(1, lags + 1)},
-    }
-
-
-def _readings(scada: pd.DataFrame, elevation_m: float | None) -> tuple[dict[str, Floats], set[str]]:
-    """Every measurement, with NaN where it is absent or impossible, and the names of those we have."""
-    possible = mask_impossible(scada.filter(_READ))
-    now, present = {name: column_or_nan(possible, name) for name in _READ}, set(possible.columns)
-    if elevation_m is not None:
-        check_number(elevation_m, "elevation_m")
-    if "temperature_c" in present and ("pressure_hpa" in present or elevation_m is not None):
-        otherwise_hpa = np.nan if elevation_m is None else standard_pressure_hpa(elevation_m)
-        now["air_density_kg_m3"] = row_density(possible, otherwise_hpa)
-        present.add("air_density_kg_m3")
-    return now, present
-
-
-def _ruled_out(now: dict[str, Floats], present: set[str], lags: int, keep_empty: bool) -> dict[str, str]:
-    usable = {name for name in present if keep_empty or not len(now[name]) or not np.isnan(now[name]).all()}
-    usable |= {"time", "wind_speed_ms"}
-    other_way = {"air_density_kg_m3": ", nor temperature_c with pressure_hpa or elevation_m"}
-    return {
-        feature: f"the data have no {source}{other_way.get(source, '')}"
-        for feature, source in _sources(lags).items()
-        if source not in usable
-    }
-
-
-def _steps_so_far(seconds: Floats) -> Floats:
-    """At each row, the shortest step yet seen six times running; until then, ten minutes."""
-    six = pd.Series(np.diff(seconds, prepend=np.nan)).rolling(6)
-    steady = (six.max() <= 1.1 * six.min()) & (six.min() >= 0.9)
-    return six.median().round().where(steady).cummin().ffill().fillna(600).to_numpy()
-
-
-def _stretches(seconds: Floats, step_s: float | None) -> Iterator[tuple[int, int, float]]:
-    """The start, end and step of each stretch of rows that share a step."""
-    steps = _steps_so_far(seconds) if step_s is None else np.full(len(seconds), step_s)
-    for start, end in pairwise([*np.flatnonzero(np.diff(steps, prepend=0)), len(steps)]):
-        yield start, end, float(steps[start])
-
-
+# %% ../../nbs/14_features.ipynb #2ccc1b7e
 def _look_back(
     scada: pd.DataFrame, now: dict[str, Floats], lags: int, step_s: float | None
 ) -> tuple[dict[str, Floats], dict[str, Bools], list[float]]:
@@ -139,7 +64,7 @@ def _look_back(
         rows = rows[~np.isnan(seconds[rows])]
         duplicate[rows] = np.diff(seconds[rows], prepend=-np.inf) == 0
         rows = rows[~duplicate[rows]]
-        for start, end, step in _stretches(seconds[rows], step_s):
+        for start, end, step in books.stretches(seconds[rows], step_s):
             window = max(round(3600 / step), 2)
             reach = max(window - 1, lags)
             read, lead = rows[max(start - reach, 0) : end], min(start, reach)
@@ -152,21 +77,6 @@ def _look_back(
                 used.add(step)
     return past, {"no_time": np.isnan(seconds), "duplicate": duplicate, "short_history": short}, sorted(used)
 
-
-def _drop(table: pd.DataFrame, flaws: dict[str, Bools], keep: bool) -> tuple[pd.DataFrame, dict[str, int]]:
-    """The complete rows, and a count of the others, each under its first flaw."""
-    incomplete = np.zeros(len(table), dtype=bool) if keep else table.isna().any(axis=1).to_numpy()
-    left, dropped = incomplete, {}
-    for reason, flawed in (flaws | {"missing_value": incomplete}).items():
-        dropped[reason], left = int(np.sum(left & flawed)), left & ~flawed
-    return (table if keep else table[~incomplete]), dropped
-
-
-def _check_settings(lags: int, farm_axis_deg: float) -> None:
-    check_count(lags, "lags", 0)
-    check_number(lags, "lags", most=1000)
-    check_number(farm_axis_deg, "farm_axis_deg", least=-360, most=360)
-
 # %% ../../nbs/14_features.ipynb #1c70b1e5
 def make_features(
     scada: pd.DataFrame,
@@ -174,29 +84,30 @@ def make_features(
     lags: int = 6,
     interval: str | pd.Timedelta | None = None,
     farm_axis_deg: float = 210,
-    elevation_m: float | None = None,
+    hub_elevation_m: float | None = None,
     keep_incomplete: bool = False,
+    elevation_m: float | None = None,
 ) -> pd.DataFrame:
     """Twenty features for each row, from that row and the same turbine's earlier ones, in `scada`'s order.
 
     No lag or window crosses a gap. `lags=0` leaves power out. Unless `interval` gives the step, it is read
-    from earlier stamps. `elevation_m`, here the hub's height above sea level, stands in for a missing
-    pressure. Rows that lack a feature are dropped, or hold NaN with `keep_incomplete`. `.attrs` has the
-    count of rows `dropped` for each reason, the features `ruled_out` by missing columns, and the
-    `intervals_s` that were used.
+    from earlier stamps. `hub_elevation_m`, the hub's height above sea level, stands in for a missing
+    pressure; `elevation_m` is another name for it. Rows that lack a feature are dropped, or hold NaN with
+    `keep_incomplete`. `.attrs` has the count of rows `dropped` for each reason, the features `ruled_out`
+    by missing columns, and the `intervals_s` that were used.
     """
     require(scada, "time", "wind_speed_ms")
-    _check_settings(lags, farm_axis_deg)
+    books.check_settings(lags, farm_axis_deg)
     step_s = None if interval is None else duration(interval).total_seconds()
-    now, present = _readings(scada, elevation_m)
+    now, present = books.measurements(scada, books.hub_elevation(hub_elevation_m, elevation_m))
     past, flaws, steps_s = _look_back(scada, now, lags, step_s)
     values = now | past | _clock(stamps(scada))
     values["axis_cos"] = np.cos(np.radians(now["wind_direction_deg"] - farm_axis_deg))
 
-    ruled_out = _ruled_out(now, present, lags, keep_incomplete)
+    ruled_out = books.unavailable(now, present, lags, keep_incomplete)
     table = pd.DataFrame(
-        {name: values[name] for name in _sources(lags) if name not in ruled_out}, scada.index
+        {name: values[name] for name in books.sources(lags) if name not in ruled_out}, scada.index
     )
-    table, dropped = _drop(table, flaws, keep_incomplete)
+    table, dropped = books.drop_incomplete(table, flaws, keep_incomplete)
     table.attrs = {"dropped": dropped, "ruled_out": ruled_out, "intervals_s": steps_s}
     return table
