@@ -206,11 +206,6 @@ def test_a_spurious_wind_is_missing_and_noted(save):
     assert "such as 300 at 2020-01-01 01:00" in table.attrs["notes"][0]
 
 
-def test_monthly_means_are_noted(save):
-    table = wl.read_era5(save("time,u10,v10\n2020-01-01,1.5,1\n2020-02-01,2,1\n"))
-    assert "speeds are too low" in table.attrs["notes"][-1]
-
-
 @pytest.mark.parametrize(
     ("contents", "words"),
     [

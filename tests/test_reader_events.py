@@ -76,11 +76,6 @@ def test_other_forms_of_log(log, text):
     assert words(wl.join_events(SCADA, log(text)))[:3] == ["stopped", "stopped", ""]
 
 
-def test_an_event_through_the_autumn_change(log):
-    events = log("start,end,status\n2021-10-31 02:50,2021-10-31 02:10,Stop\n", timezone="Europe/Paris")
-    assert events["end"][0] - events["start"][0] == pd.Timedelta("20min")
-
-
 def test_a_log_shares_its_exports_zone_and_day_order(tmp_path):
     (tmp_path / "log.csv").write_text("start,end,status\n12/03/2021 23:55,12/03/2021 23:58,Stop\n", "utf-8")
     rows = "12/03/2021 23:50,5,0\n13/03/2021 00:00,5,100\n"

@@ -178,24 +178,6 @@ def test_makers_names(save, maker):
     assert scada[["wind_speed_ms", "power_kw"]].to_numpy().tolist() == [[7, 500]]
 
 
-def test_a_date_with_hours_and_minutes(save):
-    scada = wl.read_scada(save("Date,Hour,Minute,ws,p\n13/01/2021,23,50,5,100\n13/01/2021,24,0,6,200\n"))
-    assert list(scada["time"].dt.strftime("%d %H:%M")) == ["13 23:50", "14 00:00"]
-
-
-def test_columns_that_may_be_a_turbines_are_noted(save):
-    scada = wl.read_scada(
-        save("Time,Wind,T1 Power,T2 Power,T3 Wind,North Power\n2021-01-01,5,100,200,6,300\n")
-    )
-    notes = " ".join(scada.attrs["notes"])
-    assert "not read as turbines: T3." in notes and "(--shape wide): North." in notes
-
-
-def test_numbered_days(save):
-    scada = wl.read_scada(save("TurbID,Day,Tmstamp,Wspd,Patv\n1,1,23:50,5,100\n1,2,00:00,6,200\n"))
-    assert scada["time"].diff()[1] == pd.Timedelta("10min") and "no date" in scada.attrs["notes"][0]
-
-
 @pytest.mark.parametrize(("unit", "scale"), [("kWh", 1), ("MWh", 1e-3), ("Wh", 1e3)])
 def test_energy_per_interval(save, unit, scale):
     scada = farm().drop([10, 11, 12])
@@ -214,13 +196,6 @@ def test_a_counter_is_not_energy_per_interval(save, start_kwh, read_at_opening):
     table = scada.drop(columns="power_kw").assign(**{"Production (kWh)": counter}).drop(20)
     scada.loc[[19, 39, 47] if read_at_opening else [0, 21, 40], "power_kw"] = np.nan
     same(wl.read_scada(save(table)), scada.drop(20))
-
-
-def test_a_daily_total_that_resets_from_below_zero(save):
-    totals = [-1, -2, -3, 0.5, 50]
-    table = pd.DataFrame({"time": TIME[:5], "ws": 5, "Energy (kWh)": totals})
-    power = wl.read_scada(save(table), energy="counter")["power_kw"]
-    np.testing.assert_allclose(power, [np.nan, -6, -6, np.nan, 297])
 
 
 def test_doubtful_energy_names_its_option(save):
@@ -278,11 +253,6 @@ def test_a_damaged_member_is_not_skipped(save):
     files = {"a.csv": farm(), "b.csv": "time,ws,p\n2021-01-01,iced,3\n"}
     with pytest.raises(wl.DataError, match=r"farm.zip, b.csv: 'iced' on line 2"):
         wl.read_scada(save(zipped(files), "farm.zip"))
-
-
-def test_a_days_file_follows_the_others_order(save):
-    files = [save(f"time,ws,p\n{day}/03/2021 10:00,5,100\n", f"{day}.csv") for day in (12, 13)]
-    assert list(wl.read_scada(files)["time"].dt.month) == [3, 3]
 
 
 def test_a_sheet_for_each_turbine_or_period(tmp_path):

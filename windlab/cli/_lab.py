@@ -42,7 +42,7 @@ def _destination(folder: Path, source: Path) -> Path:
     has_work = any(not entry.name.startswith(".") for entry in folder.iterdir())
     return _destination(folder / _DEFAULT, source) if has_work and not has_course else folder
 
-
+# %% ../../nbs/toolbox/cli/lab.ipynb #b1aec6af
 def _copy_absent(source: Path, folder: Path) -> int:
     from windlab._files import write_files
 

@@ -15,6 +15,17 @@ import typer
 from ._text import _pairs, _printable
 from ..errors import DataError
 
+# %% ../../nbs/toolbox/cli/report.ipynb #4c065b55
+def _turbine_line(facts: dict[str, Any], estimated: bool) -> str:
+    line = facts["problem"] or f"kept {facts['rows_kept']:,} of {facts['rows']:,} rows"
+    if facts["losses"]:
+        line += f"; lost {facts['losses']['lost_mwh']:,.1f} MWh"
+    if not facts["problem"] and estimated:
+        rating = facts["specification"]
+        bound = "at least " if rating["rated_power_source"] == "lower bound" else ""
+        line += f"; rated power estimated as {bound}{rating['rated_power_kw']:,g} kW"
+    return _printable(f"{facts['name']}: {line}")
+
 # %% ../../nbs/toolbox/cli/report.ipynb #972961e2
 def _report(
     files: Annotated[list[Path], typer.Argument(help="Exports, or a fleet's folder.", metavar="FILE...")],
@@ -141,14 +152,7 @@ def _report(
         analysis = analyze(read_scada(files, progress=progress, **reading), **settings)
     page = analysis.save(output, progress=progress)
     for facts in analysis.summary["turbines"]:
-        line = facts["problem"] or f"kept {facts['rows_kept']:,} of {facts['rows']:,} rows"
-        if facts["losses"]:
-            line += f"; lost {facts['losses']['lost_mwh']:,.1f} MWh"
-        if not facts["problem"] and rated_power is None:
-            rating = facts["specification"]
-            bound = "at least " if rating["rated_power_source"] == "lower bound" else ""
-            line += f"; rated power estimated as {bound}{rating['rated_power_kw']:,g} kW"
-        typer.echo(_printable(f"{facts['name']}: {line}"))
+        typer.echo(_turbine_line(facts, estimated=rated_power is None))
         for warning in facts["warnings"]:
             typer.echo(_printable(f"  Warning: {warning}"))
     for sentences in filter(None, analysis.summary["overview"].values()):

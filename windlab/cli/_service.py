@@ -35,7 +35,7 @@ def _upgrade() -> None:
 
     typer.echo(_printable(f"{store.location} is up to date, at schema {asyncio.run(upgrade())}."))
 
-
+# %% ../../nbs/toolbox/cli/service.ipynb #c8809a25
 def _serve(
     host: Annotated[
         str, typer.Option(metavar="ADDRESS", help="Beyond loopback, set WINDLAB_API_TOKEN.")

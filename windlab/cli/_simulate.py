@@ -51,7 +51,7 @@ def _simulate(
     write_table(farm[shown], output, progress)
     typer.echo(_printable(f"Wrote {len(farm):,} rows to {output}"))
 
-
+# %% ../../nbs/toolbox/cli/simulate.ipynb #dafc235a
 def _with_settings(signature: inspect.Signature) -> inspect.Signature:
     parameters = list(signature.parameters.values())[:-1]
     for name, (default, low, high, meaning) in SETTINGS.items():

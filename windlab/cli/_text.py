@@ -15,7 +15,7 @@ def _pairs(option: str, items: list[str] | None) -> dict[str, str]:
             raise DataError(f"{option} takes two names joined by =, not {item!r}.")
     return dict(item.split("=", 1) for item in items or [])
 
-
+# %% ../../nbs/toolbox/cli/text.ipynb #03530bb5
 def _printable(text: str) -> str:
     """`text` on one line, with nothing in it that a terminal would act on."""
     return "".join(character if character.isprintable() else " " for character in text)

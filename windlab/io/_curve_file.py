@@ -43,7 +43,7 @@ def _header(name: str, headers: list[str]) -> str:
         raise DataError(f"{cause}. Give it one column headed wind_speed_ms and one headed power_kw.")
     return found[0]
 
-
+# %% ../../nbs/toolbox/io/curve_file.ipynb #22ab24b4
 def _numbers(cells: pd.DataFrame) -> pd.DataFrame:
     headers = {name: _header(name, list(cells.columns)) for name in _WANTED}
     below = {name: unit_in(str(cells[header].iloc[0])) for name, header in headers.items() if len(cells)}

@@ -17,7 +17,7 @@ import pyarrow.csv
 from ..errors import DataError
 from ._unpacking import check_shape
 
-# %% ../../nbs/toolbox/io/delimited.ipynb #ab95d8e7
+# %% ../../nbs/toolbox/io/delimited.ipynb #e979c47e
 def _parse_quickly(text: bytes, offset: int, separator: str, width: int) -> pd.DataFrame | None:
     """Arrow's reading of a table whose rows are equally long and whose quotes are regular."""
     quoted = text.find(b'"', offset) >= 0
@@ -37,7 +37,7 @@ def _parse_quickly(text: bytes, offset: int, separator: str, width: int) -> pd.D
         return None
     return pd.DataFrame({at: pd.Series(column, dtype="str") for at, column in enumerate(table.columns)})
 
-
+# %% ../../nbs/toolbox/io/delimited.ipynb #d8d981d4
 def _parse(
     text: bytes, offset: int, start: int, separator: str, width: int, tick: Callable[[float], object]
 ) -> pd.DataFrame:
@@ -63,7 +63,7 @@ def _parse(
         raise DataError(f"its rows do not form one table ({cause}). Mend that line or its quotes.") from None
     return pd.concat(chunks)
 
-
+# %% ../../nbs/toolbox/io/delimited.ipynb #ab95d8e7
 def _check_rows(cells: pd.DataFrame, named: int, separator: str, n_lines: int) -> None:
     overflowing = (cells.iloc[:, named:] != "").any(axis=1)
     if overflowing.any():

@@ -46,7 +46,7 @@ _COMPONENTS = (
     r"(?P<height>\d+)(m_)?(?P<axis>[uv])(_component_of_wind)?",
 )
 
-# %% ../../nbs/toolbox/io/era5_files.ipynb #c3bd9e47
+# %% ../../nbs/toolbox/io/era5_files.ipynb #715e71c3
 @dataclass(frozen=True)
 class Request:
     """What the caller asked for."""
@@ -61,7 +61,7 @@ class Part(NamedTuple):
     rows: pd.DataFrame
     point: tuple[float, float] | None
 
-
+# %% ../../nbs/toolbox/io/era5_files.ipynb #b8e0e5f9
 def _meaning(header: object) -> str | None:
     name = re.sub(r"[\s-]+", "_", re.split(r"[(\[]", str(header))[0].strip("# ").lower())
     for pattern in _COMPONENTS:
@@ -69,7 +69,7 @@ def _meaning(header: object) -> str | None:
             return f"{match['axis']}{int(match['height'])}"
     return _MEANING.get(name)
 
-
+# %% ../../nbs/toolbox/io/era5_files.ipynb #c3bd9e47
 def _is_variable(name: str) -> bool:
     return name not in (*_STAMPS, "latitude", "longitude", "expver")
 
@@ -140,7 +140,7 @@ def _nearest(
         float(longitude[at]),
     )
 
-# %% ../../nbs/toolbox/io/era5_files.ipynb #0efbc516
+# %% ../../nbs/toolbox/io/era5_files.ipynb #ef16a091
 def _netcdf(path: Path, engine: str, request: Request, notes: list[str]) -> Part | None:
     if not all(map(find_spec, ["xarray"] if engine == "scipy" else ["xarray", "h5netcdf", "h5py"])):
         raise ImportError(install_line("era5", "Reading NetCDF"))
@@ -173,7 +173,7 @@ def _netcdf(path: Path, engine: str, request: Request, notes: list[str]) -> Part
     rows["time"] = rows["time"].dt.round("s").dt.as_unit("us").dt.tz_localize("UTC")
     return Part(rows.astype(dict.fromkeys(rows.columns.drop("time"), float)), point)
 
-
+# %% ../../nbs/toolbox/io/era5_files.ipynb #f1b9d016
 def _table(path: Path, request: Request, notes: list[str]) -> Part | None:
     cells = read_cells(path, lambda cell: _meaning(cell) is not None, None, notes)
     chosen = _choose([(name, "".join(re.findall(r"[(\[](.*)[)\]]", name))) for name in cells.columns], notes)
@@ -212,7 +212,7 @@ def _table(path: Path, request: Request, notes: list[str]) -> Part | None:
             raise DataError(f"line {rows['time'].isna().idxmax()} has no stamp. Mend or remove it.")
     return Part(rows, point)
 
-
+# %% ../../nbs/toolbox/io/era5_files.ipynb #be01096c
 def _members(archive: zipfile.ZipFile, notes: list[str]) -> list[zipfile.ZipInfo]:
     files = files_in(archive)
     wanted = [item for item in files if re.search(r"(?i)\.(nc4?|netcdf|csv|tsv|gri?b2?)$", item.filename)]
@@ -254,7 +254,7 @@ def _open(path: Path, label: str, request: Request, notes: list[str], zipped: bo
             raise DataError("it has no rows." if part.rows.empty else "some of its stamps are missing.")
         yield part
 
-
+# %% ../../nbs/toolbox/io/era5_files.ipynb #01398065
 def read_parts(
     path: Path, label: str, request: Request, notes: list[str], zipped: bool = False
 ) -> list[Part]:

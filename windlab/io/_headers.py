@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['ZONE', 'REQUIRED', 'ENERGY_UNITS', 'unit_in', 'conversion', 'unit_symbol', 'split_unit', 'recognize', 'means_energy',
-           'is_glossary_name', 'choose_columns', 'column_option']
+           'is_glossary_name', 'column_option', 'choose_columns']
 
-# %% ../../nbs/toolbox/io/headers.ipynb #62f89f07
+# %% ../../nbs/toolbox/io/headers.ipynb #010cca37
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -19,6 +19,7 @@ from ._unpacking import NoTableError
 ZONE = r"[(\[]((?:UTC|GMT) ?[+-]\d\d?(?::?\d\d)?|[CEW]ET|[A-Z][a-z]+/[A-Z]\w+)[)\]]"  # in a header
 REQUIRED = ("time", "wind_speed_ms", "power_kw")
 
+# %% ../../nbs/toolbox/io/headers.ipynb #45856b9c
 _SPELLINGS = {
     "time": "time timestamp datetime dateandtime utc timeutc utctime timestamputc datetimeutc localtime "
     "timelocal pctimestamp ttimestamp starttime timestampstart zeitstempel zeit horodatage",
@@ -51,6 +52,8 @@ _SPELLINGS = {
     "rotor_bearing_temperature_c": "rotorbearingtemperature rbt",
     "nacelle_temperature_c": "nacelletemperature yt",
 }
+
+# %% ../../nbs/toolbox/io/headers.ipynb #45abf244
 _RARER_SPELLINGS = {  # used where none of the above is present
     "time": "tmstamp timestamplocal datetimelocal timestampend endtime datumzeit datumuhrzeit uhrzeit "
     "dateheure heure fechahora hora",
@@ -74,6 +77,8 @@ _RARER_SPELLINGS = {  # used where none of the above is present
     "gearbox_oil_temperature_c": "gearoiltemp gearboxoiltemp",
     "nacelle_temperature_c": "nactemp nacelletemp",
 }
+
+# %% ../../nbs/toolbox/io/headers.ipynb #aded8296
 _ENERGY_SPELLINGS = (
     "energy activeenergy energyexport energyproduced energyproduction energyoutput energyyield production "
     "generation yield energyproductionactiveenergyproduction wtursupwh energie ertrag energia"
@@ -94,6 +99,8 @@ _MEANING = {
     for spelling in spellings.split()
 }
 _FILLERS = {"avg", "ave", "ava", "average", "mean", "mittel", "mittelwert", "10min"}
+
+# %% ../../nbs/toolbox/io/headers.ipynb #1668b125
 ENERGY_UNITS: dict[str, tuple[float, float]] = {"kwh": (1, 0), "wh": (1e-3, 0), "mwh": (1e3, 0)}
 
 # For each ending of a glossary name, the scale and offset that convert from each unit.
@@ -145,7 +152,7 @@ def unit_symbol(name: str, unit: str | None) -> str:
 def _units_of(name: str) -> dict[str, tuple[float, float]]:
     return next((units for ending, units in _UNITS.items() if name.endswith(ending)), {})
 
-
+# %% ../../nbs/toolbox/io/headers.ipynb #565eb63d
 def split_unit(header: str) -> tuple[list[str], str | None]:
     """A header's words without its fillers, and its unit if it states one."""
     text = _plain(re.sub(r"(?<=[a-z])(Avg|Mean|[kM]Wh?)$", r" \1", header))
@@ -161,7 +168,7 @@ def split_unit(header: str) -> tuple[list[str], str | None]:
         unit = words.pop()
     return words, unit
 
-
+# %% ../../nbs/toolbox/io/headers.ipynb #80974c1a
 @lru_cache(maxsize=2**14)
 def recognize(header: str) -> tuple[str, int] | None:
     """The glossary name that a header stands for, with a rank: the lowest rank is the best source."""
@@ -198,21 +205,33 @@ def is_glossary_name(name: str) -> bool:
     return name in glossary().index or limits(name) is not None
 
 
-def choose_columns(
-    headers: Sequence[str], chosen: Mapping[str, str | None], notes: list[str]
-) -> dict[str, int]:
-    """The position of each glossary column among `headers`. `chosen` holds the user's own choices."""
-    listing = ", ".join(repr(header[:60]) for header in headers[:40]) + (" …" if len(headers) > 40 else "")
+def column_option(name: str) -> str:
+    """How to name a column, from Python and from the command line."""
+    return f"columns={{'{name}': 'HEADER'}} (--column {name}=HEADER)"
+
+
+def _listing(headers: Sequence[str]) -> str:
+    return ", ".join(repr(header[:60]) for header in headers[:40]) + (" …" if len(headers) > 40 else "")
+
+
+def _chosen_positions(headers: Sequence[str], chosen: Mapping[str, str | None]) -> dict[str, int]:
     positions = {}
     for name, header in chosen.items():
         if header is None:
             continue
         if header not in headers:
-            raise NoTableError(f"it has no column named {header!r}. Its columns are {listing}.")
+            raise NoTableError(f"it has no column named {header!r}. Its columns are {_listing(headers)}.")
         if headers.count(header) > 1:
-            raise DataError(f"it has several columns named {header!r}. Its columns are {listing}.")
+            raise DataError(f"it has several columns named {header!r}. Its columns are {_listing(headers)}.")
         positions[name] = headers.index(header)
+    return positions
 
+# %% ../../nbs/toolbox/io/headers.ipynb #af57d107
+def choose_columns(
+    headers: Sequence[str], chosen: Mapping[str, str | None], notes: list[str]
+) -> dict[str, int]:
+    """The position of each glossary column among `headers`. `chosen` holds the user's own choices."""
+    positions = _chosen_positions(headers, chosen)
     candidates: dict[str, dict[int, list[int]]] = {}
     for position, header in enumerate(headers):
         match = recognize(header)
@@ -225,7 +244,7 @@ def choose_columns(
                 mend += (
                     " If that is not the header, set separator or header_line (--separator, --header-line)."
                 )
-            raise NoTableError(f"no column looks like {name} among {listing}. {mend}")
+            raise NoTableError(f"no column looks like {name} among {_listing(headers)}. {mend}")
     for name, ranked in candidates.items():
         best = ranked[min(ranked)]
         rivals = " or ".join(repr(headers[position]) for position in best)
@@ -253,8 +272,3 @@ def choose_columns(
     if "time" not in positions:
         positions["time"] = positions.pop("date")
     return positions
-
-
-def column_option(name: str) -> str:
-    """How to name a column, from Python and from the command line."""
-    return f"columns={{'{name}': 'HEADER'}} (--column {name}=HEADER)"

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Paths', 'Reader', 'Part', 'as_files', 'as_list', 'make_form', 'read_parts', 'name_turbines']
 
-# %% ../../nbs/toolbox/io/many_files.ipynb #9ba47a54
+# %% ../../nbs/toolbox/io/many_files.ipynb #62715cd3
 import os
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -30,7 +30,7 @@ _PERIOD = (
 )
 _NAMES_OPTION = "turbine_names (--turbine)"
 
-
+# %% ../../nbs/toolbox/io/many_files.ipynb #790ce6cf
 @dataclass
 class Part:
     """One table, where it came from, and what was learnt in reading it."""
@@ -49,7 +49,7 @@ class Part:
         )
         return ", ".join([str(file), *filter(None, within)])
 
-
+# %% ../../nbs/toolbox/io/many_files.ipynb #9ba47a54
 def as_files(path: Paths, caller: str) -> list[Path]:
     """One path or several, as a list."""
     paths = [path] if isinstance(path, str | os.PathLike) else path
@@ -84,7 +84,7 @@ def make_form(
         raise DataError(f"header_line counts lines from 1, so it cannot be {header_line!r}.")
     return Form(known, encoding, separator, header_line, [str(name) for name in as_list(sheet)], tick)
 
-# %% ../../nbs/toolbox/io/many_files.ipynb #d2a5804c
+# %% ../../nbs/toolbox/io/many_files.ipynb #ee37a1ff
 def _load(part: Part, read: Reader, dayfirst: bool | None) -> None:
     part.notes = []
     try:
@@ -100,7 +100,7 @@ def _load(part: Part, read: Reader, dayfirst: bool | None) -> None:
     where = {"file": part.file.name, "member": part.source.member, "sheet": part.source.sheet}
     part.found = {key: value for key, value in where.items() if value} | sheet.found
 
-
+# %% ../../nbs/toolbox/io/many_files.ipynb #d2a5804c
 def read_parts(
     files: Sequence[Path], form: Form, read: Reader, dayfirst: bool | None, likely: bool | None = None
 ) -> tuple[list[Part], list[str]]:
@@ -149,7 +149,7 @@ def read_parts(
         notes += [prefix + note for note in dict.fromkeys(part.notes)]
     return parts, notes
 
-# %% ../../nbs/toolbox/io/many_files.ipynb #e74b2ad9
+# %% ../../nbs/toolbox/io/many_files.ipynb #13a7ca01
 def _clash(parts: Sequence[Part]) -> bool:
     if len(parts) < 2:
         return False
@@ -163,7 +163,7 @@ def _clash(parts: Sequence[Part]) -> bool:
     shortest = min(map(len, readings))
     return bool((counts >= max(min(2, shortest), 0.05 * shortest, 1)).any())
 
-
+# %% ../../nbs/toolbox/io/many_files.ipynb #e74b2ad9
 def _path_names(part: Part) -> list[str]:
     path = PurePosixPath(part.file.absolute().as_posix(), (part.source.member or "").lstrip("/"))
     stem = re.sub(r"(?i)(\.[a-z]{3,7})?(\.gz|\.zip)?$", "", path.name, count=1)
@@ -195,7 +195,7 @@ def _names_from_paths(parts: Sequence[Part]) -> list[str]:
         f"The tables give different readings for the same stamps. Name them with {_NAMES_OPTION}."
     )
 
-
+# %% ../../nbs/toolbox/io/many_files.ipynb #f9635fc3
 def name_turbines(parts: Sequence[Part], given: Sequence[object], always: bool, notes: list[str]) -> None:
     """Add a turbine column to the tables that lack one and need it. `always` uses even a lone title."""
     bare = [part for part in parts if "turbine" not in part.table]

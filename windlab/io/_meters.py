@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['energy_to_power']
 
-# %% ../../nbs/toolbox/io/meters.ipynb #0f5ee6b9
+# %% ../../nbs/toolbox/io/meters.ipynb #cb0a04c4
 import numpy as np
 import pandas as pd
 
@@ -16,7 +16,7 @@ from ..errors import DataError
 _MOST_KW = 50_000
 _LONG_RUN = 36  # equal steps in a row that show a new interval, not a few gaps
 
-
+# %% ../../nbs/toolbox/io/meters.ipynb #9e977251
 def _interval_h(steps_h: Floats) -> float:
     steps = pd.Series(steps_h[steps_h > 0])
     option = "State it with interval='10min' (--interval)"
@@ -46,7 +46,7 @@ def _is_counter(energy_kwh: Floats, wind_ms: Floats, interval_h: float) -> bool 
         return False
     return True if (rises & (wind_change < 0)).sum() >= 5 else None
 
-
+# %% ../../nbs/toolbox/io/meters.ipynb #32bf4789
 def _counter_power(
     energy_kwh: Floats, wind_ms: Floats, steps_h: Floats, interval_h: float
 ) -> tuple[Floats, bool]:
@@ -62,7 +62,7 @@ def _counter_power(
     opening = len(ranks) >= 20 and bool(match["before"] > match["after"])
     return (np.r_[power, np.nan] if opening else np.r_[np.nan, power]), opening
 
-
+# %% ../../nbs/toolbox/io/meters.ipynb #0f5ee6b9
 def energy_to_power(
     table: pd.DataFrame, kind: str | None, interval: pd.Timedelta | None, notes: list[str]
 ) -> tuple[Floats, str]:

@@ -35,7 +35,7 @@ TOTALS = r"(?i)(grand |sub)?(totals?|sum|average|mean|summe|gesamt|mittelwert):?
 _HEAD_LINES = 200
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
-
+# %% ../../nbs/toolbox/io/sheets.ipynb #ff524cbf
 @dataclass(frozen=True)
 class Form:
     """How to find a table: which cells look like its header, and the user's own choices."""
@@ -68,7 +68,7 @@ class Source:
     load: Callable[[list[str]], Sheet]
     chosen: bool = False
 
-# %% ../../nbs/toolbox/io/sheets.ipynb #f23f0f69
+# %% ../../nbs/toolbox/io/sheets.ipynb #5ddeba25
 def _find_header(rows: Sequence[Sequence[str]], form: Form) -> tuple[tuple[int, int], int]:
     """How good the best header is (known names, then filled cells), and its position."""
     if form.header_line is not None and form.header_line > len(rows):
@@ -91,63 +91,7 @@ def _split(line: str, separator: str) -> list[str]:
     except csv.Error:  # a cell of over 128 kB, so no header
         return [line]
 
-
-def _text_sheet(content: bytes, form: Form, notes: list[str]) -> Sheet:
-    text, encoding = to_utf8(content, form.encoding, notes)
-    del content
-    if not text or text.isspace():
-        raise NoTableError("the file is empty.")
-    if b"\0" in text:
-        line = text.count(b"\n", 0, text.index(b"\0")) + 1
-        raise DataError(f"line {line} holds a zero byte, so it is damaged or is not a text file.")
-    lines = list(islice(io.BytesIO(text), _HEAD_LINES + (form.header_line or 0)))
-    head = [line[: 2**21].decode(errors="ignore").rstrip("\n") for line in lines]
-    marks = form.separator or [mark for mark in ",;\t|" if any(mark in line for line in head)] or ","
-    check_shape(1, max(line.count(mark) for line in head for mark in marks))
-    found = {mark: _find_header([_split(line, mark) for line in head], form) for mark in marks}
-    separator = max(found, key=lambda mark: found[mark][0])
-    (score, _), start = found[separator]
-    named = len(_split(head[start], separator))
-    width = max(1, *(len(_split(line, separator)) for line in head[start:]))
-    offset = sum(map(len, lines[:start]))
-    try:
-        cells = parse_rows(text, offset, start, separator, (named, width), form.tick)
-    except DataError as error:
-        hint = "If the header was not found, set separator or header_line (--separator, --header-line)."
-        raise (NoTableError(f"{error} {hint}") if score < 2 else error) from None
-    if 0 < len(_split(text[text.rfind(b"\n") + 1 :].decode().strip(), separator)) < named:
-        notes.append("The last line has fewer cells than the header. The file may have been cut short.")
-    del text
-    sheet = _with_header(cells, [_split(line, separator) for line in head[:start]], notes)
-    sheet.found |= {"format": "text", "encoding": encoding, "separator": separator}
-    return sheet
-
-
-def _excel_sheet(book: pd.ExcelFile, name: str, form: Form, notes: list[str]) -> Sheet:
-    with reading():
-        cells = pd.read_excel(book, name, header=None, dtype=object, na_filter=False).astype("str").fillna("")
-    if cells.empty:
-        raise NoTableError("the sheet is empty.")
-    head = cells[: _HEAD_LINES + (form.header_line or 0)].to_numpy().tolist()
-    start = _find_header(head, form)[1]
-    sheet = _with_header(cells[start:], head[:start], notes)
-    sheet.found["format"] = "excel"
-    return sheet
-
-
-def _parquet_sheet(content: bytes, form: Form, notes: list[str]) -> Sheet:
-    with reading():
-        check_parquet(content)
-        table = pd.read_parquet(io.BytesIO(content))
-        keep = any(table.index.names) or table.index.dtype.kind == "M"
-        table = table.reset_index(drop=not keep, allow_duplicates=True)
-    table.attrs = {}
-    levels = [list(map(str, table.columns.get_level_values(at))) for at in range(table.columns.nlevels)]
-    header = levels.pop(_find_header(levels, Form(form.known))[1])
-    cells = table.set_axis(table.index + 1).set_axis(header, axis=1)
-    return Sheet(cells, above=levels, found={"format": "parquet"})
-
-# %% ../../nbs/toolbox/io/sheets.ipynb #54ecae2c
+# %% ../../nbs/toolbox/io/sheets.ipynb #3f1c9b08
 def _with_header(cells: pd.DataFrame, above: list[list[str]], notes: list[str]) -> Sheet:
     """Name the columns from the first row, and leave out lines that hold no record."""
     for name in cells.columns:
@@ -180,7 +124,63 @@ def _with_header(cells: pd.DataFrame, above: list[list[str]], notes: list[str]) 
         found={"header_line": int(cells.index[0])},
     )
 
+# %% ../../nbs/toolbox/io/sheets.ipynb #f23f0f69
+def _text_sheet(content: bytes, form: Form, notes: list[str]) -> Sheet:
+    text, encoding = to_utf8(content, form.encoding, notes)
+    del content
+    if not text or text.isspace():
+        raise NoTableError("the file is empty.")
+    if b"\0" in text:
+        line = text.count(b"\n", 0, text.index(b"\0")) + 1
+        raise DataError(f"line {line} holds a zero byte, so it is damaged or is not a text file.")
+    lines = list(islice(io.BytesIO(text), _HEAD_LINES + (form.header_line or 0)))
+    head = [line[: 2**21].decode(errors="ignore").rstrip("\n") for line in lines]
+    marks = form.separator or [mark for mark in ",;\t|" if any(mark in line for line in head)] or ","
+    check_shape(1, max(line.count(mark) for line in head for mark in marks))
+    found = {mark: _find_header([_split(line, mark) for line in head], form) for mark in marks}
+    separator = max(found, key=lambda mark: found[mark][0])
+    (score, _), start = found[separator]
+    named = len(_split(head[start], separator))
+    width = max(1, *(len(_split(line, separator)) for line in head[start:]))
+    offset = sum(map(len, lines[:start]))
+    try:
+        cells = parse_rows(text, offset, start, separator, (named, width), form.tick)
+    except DataError as error:
+        hint = "If the header was not found, set separator or header_line (--separator, --header-line)."
+        raise (NoTableError(f"{error} {hint}") if score < 2 else error) from None
+    if 0 < len(_split(text[text.rfind(b"\n") + 1 :].decode().strip(), separator)) < named:
+        notes.append("The last line has fewer cells than the header. The file may have been cut short.")
+    del text
+    sheet = _with_header(cells, [_split(line, separator) for line in head[:start]], notes)
+    sheet.found |= {"format": "text", "encoding": encoding, "separator": separator}
+    return sheet
 
+# %% ../../nbs/toolbox/io/sheets.ipynb #376de19d
+def _excel_sheet(book: pd.ExcelFile, name: str, form: Form, notes: list[str]) -> Sheet:
+    with reading():
+        cells = pd.read_excel(book, name, header=None, dtype=object, na_filter=False).astype("str").fillna("")
+    if cells.empty:
+        raise NoTableError("the sheet is empty.")
+    head = cells[: _HEAD_LINES + (form.header_line or 0)].to_numpy().tolist()
+    start = _find_header(head, form)[1]
+    sheet = _with_header(cells[start:], head[:start], notes)
+    sheet.found["format"] = "excel"
+    return sheet
+
+
+def _parquet_sheet(content: bytes, form: Form, notes: list[str]) -> Sheet:
+    with reading():
+        check_parquet(content)
+        table = pd.read_parquet(io.BytesIO(content))
+        keep = any(table.index.names) or table.index.dtype.kind == "M"
+        table = table.reset_index(drop=not keep, allow_duplicates=True)
+    table.attrs = {}
+    levels = [list(map(str, table.columns.get_level_values(at))) for at in range(table.columns.nlevels)]
+    header = levels.pop(_find_header(levels, Form(form.known))[1])
+    cells = table.set_axis(table.index + 1).set_axis(header, axis=1)
+    return Sheet(cells, above=levels, found={"format": "parquet"})
+
+# %% ../../nbs/toolbox/io/sheets.ipynb #54ecae2c
 def _no_sheet(notes: list[str]) -> Sheet:
     raise NoTableError("this is not a text, Excel or Parquet file.")
 
@@ -220,7 +220,7 @@ def find_sources(path: Path, form: Form) -> Iterator[Source]:
     with reading():
         yield from _sources(partial(read_bytes, path), None, 1, form)
 
-
+# %% ../../nbs/toolbox/io/sheets.ipynb #90e91f7d
 def read_cells(
     path: Path, known: Callable[[str], bool], encoding: str | None, notes: list[str]
 ) -> pd.DataFrame:

@@ -33,7 +33,7 @@ _MAX_YEARS = 250
 class DayOrderError(DataError):
     """The column does not show whether the day or the month comes first."""
 
-# %% ../../nbs/toolbox/io/times.ipynb #e3289a67
+# %% ../../nbs/toolbox/io/times.ipynb #be0832d1
 def _refuse(text: "pd.Series[Any]", bad: "pd.Series[bool] | Bools", why: str) -> NoReturn:
     first = int(np.argmax(bad))
     raise DataError(f"the stamp {str(text.iloc[first])[:60]!r} on line {text.index[first]} {why}")
@@ -59,7 +59,7 @@ def _date(text: str, order: str) -> dt.date | None:
     except (ValueError, OverflowError):
         return None
 
-
+# %% ../../nbs/toolbox/io/times.ipynb #e3289a67
 def _date_order(dates: list[str], dayfirst: bool | None, notes: list[str], found: dict[str, Any]) -> str:
     if dayfirst is not None:
         found["dayfirst"] = bool(dayfirst)
@@ -81,7 +81,7 @@ def _date_order(dates: list[str], dayfirst: bool | None, notes: list[str], found
     notes.append(f"Dates have the {'day' if order == 'dmy' else 'month'} first, as the whole column shows.")
     return order
 
-
+# %% ../../nbs/toolbox/io/times.ipynb #33bb5319
 def _clock_seconds(text: str) -> float:
     if not text:
         return 0
@@ -105,7 +105,7 @@ def _each(text: "pd.Series[str]", parse: Callable[[str], Any], dtype: str) -> An
     codes, distinct = pd.factorize(text)
     return np.array([parse(value) for value in distinct], dtype=dtype)[codes]
 
-# %% ../../nbs/toolbox/io/times.ipynb #22634da8
+# %% ../../nbs/toolbox/io/times.ipynb #aacd7216
 def time_zone(zone: str) -> dt.tzinfo:
     """The zone with a name such as "Europe/Paris", or with a fixed offset such as "UTC+1"."""
     try:
@@ -128,7 +128,7 @@ def stated_zone(header: str, titles: Sequence[str], notes: list[str]) -> str | N
             return match[1].upper() if match[1].lower().startswith(("utc", "gmt")) else match[1]
     return None
 
-
+# %% ../../nbs/toolbox/io/times.ipynb #8c2b97f0
 def _localize(
     wall: "pd.Series[Any]", turbines: "pd.Series[Any]", zone: str, notes: list[str]
 ) -> "pd.Series[Any]":
@@ -160,7 +160,7 @@ def _localize(
         lines
     )
 
-
+# %% ../../nbs/toolbox/io/times.ipynb #7931d6bf
 def _from_numbers(numbers: "pd.Series[float]", notes: list[str]) -> tuple["pd.Series[Any]", float]:
     kinds = [  # name, plausible range, seconds in a unit, origin, offset from UTC
         ("Excel serial numbers", 25_569, 73_051, 86_400, 25_569, np.nan),
@@ -188,7 +188,7 @@ def _from_iso(text: "pd.Series[str]") -> tuple["pd.Series[Any]", float] | None:
         return None if (wall < np.datetime64("1900")).any() else (pd.Series(wall, text.index), offset)
     return None
 
-
+# %% ../../nbs/toolbox/io/times.ipynb #2ffa7a88
 def _from_distinct(
     text: "pd.Series[str]", dayfirst: bool | None, notes: list[str], found: dict[str, Any]
 ) -> tuple["pd.Series[Any]", Any]:
@@ -221,7 +221,7 @@ def _from_text(
         )
     return wall, _each(parts["offset"], _offset_seconds, "float")
 
-
+# %% ../../nbs/toolbox/io/times.ipynb #23ad8490
 def read_times(
     cells: "pd.Series[Any]",
     turbines: "pd.Series[Any]",
@@ -257,7 +257,7 @@ def read_times(
         found["timezone"] = zone or "UTC"
     return time
 
-
+# %% ../../nbs/toolbox/io/times.ipynb #410825ab
 def check_span(time: "pd.Series[Any]", cells: "pd.Series[Any] | None" = None) -> None:
     """Refuse stamps that lie centuries apart, naming the one furthest from the rest."""
     if time.notna().any() and time.max().year - time.min().year > _MAX_YEARS:

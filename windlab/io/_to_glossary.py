@@ -45,7 +45,7 @@ _RANK = {name: place for place, name in enumerate(glossary().index)}
 _SUMMARY = rf"{TOTALS}( .*)?|(min|max)(imum)?:?"  # in place of a stamp
 _WHOLE_SHEET = ("time", "date", "turbine")
 
-
+# %% ../../nbs/toolbox/io/to_glossary.ipynb #8affa9d8
 @dataclass(frozen=True)
 class Options:
     """The user's choices, as `read_scada` describes them."""
@@ -103,7 +103,7 @@ def _groups(sheet: Sheet, options: Options, notes: list[str]) -> tuple[pd.DataFr
         cells = cells.set_axis(["time", *headers[1:]], axis=1)
     return cells, {} if options.shape == "long" else groups
 
-
+# %% ../../nbs/toolbox/io/to_glossary.ipynb #125a0e07
 def _plan(shared: Group, own: Group, options: Options, notes: list[str]) -> _Plan:
     headers = dict(sorted((shared | own).items()))
     covered = {match[0] for match in map(recognize, own.values()) if match} | {"power_kw", "turbine"}
@@ -122,7 +122,7 @@ def _plan(shared: Group, own: Group, options: Options, notes: list[str]) -> _Pla
     units = {name: split_unit(headers[at])[1] for name, at in positions.items() if limits(name)}
     return _Plan(headers, positions, units)
 
-
+# %% ../../nbs/toolbox/io/to_glossary.ipynb #d1bdef9d
 def _take_units(
     cells: pd.DataFrame, plans: Sequence[_Plan], options: Options, notes: list[str]
 ) -> pd.DataFrame:
@@ -157,7 +157,7 @@ def _take_units(
             )
     return cells
 
-
+# %% ../../nbs/toolbox/io/to_glossary.ipynb #9049bb89
 def _records(cells: pd.DataFrame, plans: Sequence[_Plan], notes: list[str]) -> pd.DataFrame:
     """The rows that hold a stamp or a measurement, and are no totals."""
     stamps = cells.iloc[:, plans[0].positions["time"]]
@@ -215,7 +215,7 @@ def _convert(
         tick()
     return pd.DataFrame(table, copy=False)
 
-
+# %% ../../nbs/toolbox/io/to_glossary.ipynb #23d1800a
 def read_table(
     sheet: Sheet, options: Options, notes: list[str], tick: Callable[[float], object]
 ) -> pd.DataFrame:

@@ -6,7 +6,7 @@
 __all__ = ['NoTableError', 'reading', 'check_shape', 'gunzip', 'read_bytes', 'files_in', 'is_workbook', 'open_zip',
            'check_parquet', 'to_utf8']
 
-# %% ../../nbs/toolbox/io/unpacking.ipynb #7d9b72e6
+# %% ../../nbs/toolbox/io/unpacking.ipynb #e0d297a4
 import codecs
 import gzip
 import io
@@ -24,6 +24,7 @@ import pyarrow.parquet as pq
 
 from ..errors import DataError
 
+# %% ../../nbs/toolbox/io/unpacking.ipynb #7d9b72e6
 _MAX_BYTES = 4 * 2**30
 _MAX_RATIO = 200
 _ANY_RATIO_BYTES = 2**30
@@ -104,7 +105,7 @@ def read_bytes(path: Path) -> bytes:
     _check_size(path.stat().st_size, _MAX_BYTES)
     return gunzip(_drain(path.open("rb"), _MAX_BYTES))
 
-
+# %% ../../nbs/toolbox/io/unpacking.ipynb #e94d3581
 def files_in(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
     """An archive's members, without its folders and the litter that macOS adds."""
     return [item for item in archive.infolist() if not re.search(r"/$|^__MACOSX/|\.DS_Store$", item.filename)]
@@ -156,7 +157,7 @@ def _check_workbook(archive: zipfile.ZipFile, packed: int) -> None:
         size += sum(lengths[at] * count for at, count in uses.items() if at < len(lengths))
         _check_size(size, packed)
 
-
+# %% ../../nbs/toolbox/io/unpacking.ipynb #e32f8672
 def check_parquet(content: bytes) -> None:
     """Refuse a Parquet file that unpacks to too much."""
     meta = pq.read_metadata(io.BytesIO(content))

@@ -74,7 +74,7 @@ def decimal_mark(columns: Sequence["pd.Series[Any]"], na_values: Sequence[object
             )
     return "."
 
-
+# %% ../../nbs/toolbox/io/values.ipynb #cb58a5dd
 def _plain_numbers(text: "pd.Series[str]", decimal: str) -> "pd.Series[float] | None":
     """The quick way, for a column that holds nothing but plain numbers."""
     if decimal == ",":
@@ -108,7 +108,7 @@ def to_numbers(cells: "pd.Series[Any]", decimal: str) -> "pd.Series[float]":
     number = text.str.fullmatch(rf"(?i)[-+]?(([0-9]+\{decimal}?[0-9]*|\{decimal}[0-9]+)(e[-+]?[0-9]+)?|inf)")
     return text.where(number).str.replace(",", ".").astype("float64[pyarrow]").astype(float)
 
-
+# %% ../../nbs/toolbox/io/values.ipynb #b0031d0d
 def pass_through(cells: "pd.Series[Any]", decimal: str, na_values: Sequence[object]) -> "pd.Series[Any]":
     """A column outside the glossary: numbers if every cell is one, and otherwise its own text."""
     if not pd.api.types.is_string_dtype(cells):
@@ -145,7 +145,7 @@ def _guess_unit(name: str, values: "pd.Series[float]", wind_ms: "pd.Series[float
         return "K"
     return "Pa" if name == "pressure_hpa" and values.median() > 50_000 else None
 
-
+# %% ../../nbs/toolbox/io/values.ipynb #92d32966
 def read_measurement(
     name: str,
     cells: "pd.Series[Any]",

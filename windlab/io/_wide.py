@@ -31,7 +31,7 @@ _SURELY_TURBINE = r"(t|wt|wtg|wec|wea|turb|turbine)[ _#-]?\d+"
 _GAP = r"\s+[-–:|/]\s+|[:,;]\s+|\s+|[_.:;/|,\\-]"
 _EDGE = " _.:;/|,\\-–"
 
-# %% ../../nbs/toolbox/io/wide.ipynb #f4cffbcd
+# %% ../../nbs/toolbox/io/wide.ipynb #4cbd6dc3
 def _split(header: str, meaning: Meaning) -> tuple[str, str] | None:
     """The shortest run of words whose removal leaves a known name, and what that name means."""
     for gap in (_GAP, rf"{_GAP}|(?<=[a-z])(?=\d)|(?<=\d)(?=[A-Za-z])|(?=[(\[])"):
@@ -61,7 +61,7 @@ def _labels(headers: Sequence[str], meaning: Meaning) -> dict[str, set[str]]:
             has.setdefault(spelt.setdefault(split[0].lower(), split[0]), set()).add(split[1])
     return has
 
-
+# %% ../../nbs/toolbox/io/wide.ipynb #f4cffbcd
 def _turbines(has: dict[str, set[str]], plain: set[str | None], forced: bool) -> list[str]:
     """The labels that are turbines. `plain` holds the meanings of the headers that have no label."""
     powered = [label for label in has if "power_kw" in has[label]]
@@ -86,7 +86,7 @@ def _turbines(has: dict[str, set[str]], plain: set[str | None], forced: bool) ->
     shapes = {re.sub(r"\d+", "0", label) for label in sure}
     return [label for label in powered if re.sub(r"\d+", "0", label) in shapes]
 
-
+# %% ../../nbs/toolbox/io/wide.ipynb #aa26d0be
 def _without(header: str, label: str) -> str | None:
     """The header less a turbine's name, if it holds that name."""
     if label.lower() not in header.lower():
@@ -159,7 +159,7 @@ def _owners(row: Sequence[str], names: Sequence[str], powers: Sequence[int]) -> 
     owners = [owner for owner in owners if not _qualified(owner) or re.search(r"\d$", owner)]
     return owners if len(owners) > 1 or all(re.search(r"\d$", owner) for owner in owners) else []
 
-
+# %% ../../nbs/toolbox/io/wide.ipynb #28261cbc
 def groups_by_row(sheet: Sheet, meaning: Meaning, notes: list[str]) -> tuple[pd.DataFrame, dict[str, Group]]:
     """The cells under one row of names, and each turbine's columns if another header row names turbines."""
 

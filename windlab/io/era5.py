@@ -70,7 +70,7 @@ def _heights(tables: list[pd.DataFrame]) -> list[int]:
         )
     return heights
 
-
+# %% ../../nbs/toolbox/io/era5.ipynb #d47e0d44
 def _join(tables: list[pd.DataFrame], notes: list[str]) -> pd.DataFrame:
     """One row for each stamp, in time order."""
     rows = pd.concat(tables, ignore_index=True)
@@ -92,7 +92,7 @@ def _join(tables: list[pd.DataFrame], notes: list[str]) -> pd.DataFrame:
         notes.append(f"Stamps with preliminary data (ERA5T): {len(early):,}, from {early.min():%Y-%m-%d}.")
     return values.groupby("time").first()
 
-
+# %% ../../nbs/toolbox/io/era5.ipynb #239b1f57
 def _one_point(parts: list[Part], request: Request, notes: list[str]) -> tuple[float | None, float | None]:
     points = sorted({part.point for part in parts if part.point})
     if len(points) > 1:

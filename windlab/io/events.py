@@ -50,7 +50,7 @@ _MEANING = {
 _HARMLESS = dict.fromkeys(["informational", "information", "info", "warning", "full performance"], "running")
 _CATEGORIES = {"curtailed": r"curtail", "maintenance": r"maintenance|wartung|\(service\)|^service$"}
 
-# %% ../../nbs/toolbox/io/events.ipynb #38fdc4c2
+# %% ../../nbs/toolbox/io/events.ipynb #039e6bac
 def _meaning(header: str) -> tuple[str, int] | None:
     spelling = "".join(split_unit(re.sub(ZONE, "", header[:300]))[0]).removesuffix("utc")
     match = recognize(header)
@@ -89,7 +89,7 @@ def _choose(cells: pd.DataFrame, chosen: Mapping[str, str | None]) -> "dict[str,
         raise NoTableError("it looks like SCADA, not like a log of events.")
     return found
 
-
+# %% ../../nbs/toolbox/io/events.ipynb #6e31947d
 def _times(
     chosen: "dict[str, pd.Series[Any]]", sheet: Sheet, options: Options, notes: list[str]
 ) -> pd.DataFrame:
@@ -126,7 +126,7 @@ def _times(
         )
     return pd.DataFrame({"start": start, "end": end})
 
-
+# %% ../../nbs/toolbox/io/events.ipynb #a82f02b3
 def _read_log(sheet: Sheet, options: Options, notes: list[str]) -> pd.DataFrame:
     cells = sheet.cells
     chosen = _choose(cells, options.columns)
@@ -152,7 +152,7 @@ def _read_log(sheet: Sheet, options: Options, notes: list[str]) -> pd.DataFrame:
             log[name] = pass_through(column, ".", options.na_values)
     return log
 
-
+# %% ../../nbs/toolbox/io/events.ipynb #141902ce
 def _read_logs(
     path: Paths, form: Form, options: Options, names: Sequence[object] = (), likely: bool | None = None
 ) -> pd.DataFrame:
@@ -178,7 +178,7 @@ def _read_logs(
     }
     return log
 
-
+# %% ../../nbs/toolbox/io/events.ipynb #dc0cc026
 def read_events(
     path: Paths,
     *,

@@ -40,7 +40,7 @@ def _column_choices(columns: Mapping[str, str | None]) -> dict[str, str | None]:
         choices[name] = None if header is None else " ".join(str(header).split())
     return choices
 
-
+# %% ../../nbs/toolbox/io/reader.ipynb #24538482
 def _in_time_order(scada: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     stamped = scada["time"].notna().to_numpy()
     time = scada["time"].dt.tz_localize(None).to_numpy()[stamped]

@@ -18,7 +18,7 @@ from ..columns import STATUSES
 from ..errors import DataError
 from ..scada import sampling_interval
 
-# %% ../../nbs/toolbox/io/status.ipynb #0703d750
+# %% ../../nbs/toolbox/io/status.ipynb #d9726b66
 def _covered(starts: Ints, ends: Ints, begins: Ints, length: int) -> Ints:
     """How much of each interval lies within at least one event. The events are sorted by start."""
     if not len(starts):
@@ -31,7 +31,7 @@ def _covered(starts: Ints, ends: Ints, begins: Ints, length: int) -> Ints:
     so_far = total[last] + np.clip(edges - starts[last], 0, (ends - starts)[last])
     return np.asarray(so_far[1] - so_far[0])
 
-
+# %% ../../nbs/toolbox/io/status.ipynb #45cd2290
 def _microseconds(time: "pd.Series[Any]") -> Ints:
     return stamps(time.to_frame("time")).tz_localize(None).to_numpy("datetime64[us]").astype(np.int64)
 
@@ -59,7 +59,7 @@ def _statuses(log: pd.DataFrame, begins: Ints, length: int, min_overlap: float) 
         status[covered(log["status"].isin(worst_first[:count]))] = worst_first[count - 1]
     return status
 
-
+# %% ../../nbs/toolbox/io/status.ipynb #28d1e34e
 def _logs_by_turbine(events: pd.DataFrame, names: Sequence[str], notes: list[str]) -> dict[str, pd.DataFrame]:
     logs = {
         name: events.iloc[rows]
@@ -78,7 +78,7 @@ def _logs_by_turbine(events: pd.DataFrame, names: Sequence[str], notes: list[str
         notes.append(f"The log's events for {', '.join(unused)} match no turbine, and were not used.")
     return logs
 
-
+# %% ../../nbs/toolbox/io/status.ipynb #0703d750
 def join_events(
     scada: pd.DataFrame,
     events: pd.DataFrame,
