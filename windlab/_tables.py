@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['UNNAMED', 'require', 'column', 'column_or_nan', 'kept_rows', 'stamps', 'epoch_seconds', 'duration', 'row_hours',
-           'check_one_turbine', 'numbered_names', 'turbine_rows', 'row_density', 'stacked']
+           'check_one_turbine', 'numbered_names', 'turbine_rows', 'stacked']
 
 # %% ../nbs/toolbox/tables.ipynb #3ae6b575
 from collections.abc import Mapping
@@ -14,7 +14,6 @@ import pandas as pd
 
 from ._arrays import Bools, Floats, Ints, Values, floats
 from .errors import DataError
-from .physics import air_density_kg_m3
 
 UNNAMED = "unnamed"
 
@@ -52,7 +51,7 @@ def kept_rows(scada: pd.DataFrame, keep: Values, name: str) -> Bools:
         raise DataError(f"{name} must hold True or False for each row, and be made from the same rows.")
     return mask
 
-
+# %% ../nbs/toolbox/tables.ipynb #d06dd412
 def stamps(scada: pd.DataFrame) -> pd.DatetimeIndex:
     """The time column in UTC. Stamps without a zone are UTC already."""
     require(scada, "time")
@@ -80,7 +79,7 @@ def duration(interval: str | pd.Timedelta) -> pd.Timedelta:
         raise DataError(f"{interval!r} is no fixed length of time. Use one such as '10min', '1h' or '1D'.")
     return length
 
-# %% ../nbs/toolbox/tables.ipynb #df8b0f82
+# %% ../nbs/toolbox/tables.ipynb #fb2d77f9
 def row_hours(time: "pd.Series[pd.Timestamp]", usual: pd.Timedelta) -> Floats:
     """The length of each of one turbine's rows in time order, allowing for a logger that changes its step."""
     usual_h, gaps_h = usual / pd.Timedelta("1h"), time.diff().dt.total_seconds() / 3600
@@ -89,7 +88,7 @@ def row_hours(time: "pd.Series[pd.Timestamp]", usual: pd.Timedelta) -> Floats:
     changed = (local_h <= max(usual_h, 1)) & ~local_h.between(0.75 * usual_h, 1.25 * usual_h)
     return np.asarray(local_h.where(changed, usual_h))
 
-
+# %% ../nbs/toolbox/tables.ipynb #df8b0f82
 def check_one_turbine(own: pd.DataFrame) -> None:
     """Refuse rows that claim to be one turbine's, but often give two readings for a stamp."""
     if not own["time"].duplicated().any():
@@ -122,20 +121,7 @@ def turbine_rows(scada: pd.DataFrame) -> dict[str, Ints]:
     ends = np.cumsum(np.bincount(codes))
     return dict(zip(names, np.split(order, ends)[:-1], strict=True))
 
-# %% ../nbs/toolbox/tables.ipynb #cf7289c0
-def row_density(possible: pd.DataFrame, otherwise_hpa: float) -> Floats:
-    """Each row's density in kg/m³: as logged, or else from its temperature, pressure and humidity, or NaN.
-
-    `otherwise_hpa` stands in for a missing pressure, and air without a humidity is dry.
-    """
-    logged, celsius, hpa, humidity = (
-        column_or_nan(possible, name)
-        for name in ("air_density_kg_m3", "temperature_c", "pressure_hpa", "humidity_pct")
-    )
-    hpa = np.where(np.isnan(hpa), otherwise_hpa, hpa)
-    return np.where(np.isnan(logged), air_density_kg_m3(celsius, hpa, np.nan_to_num(humidity)), logged)
-
-
+# %% ../nbs/toolbox/tables.ipynb #18e783f2
 def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Each turbine's table, one under another, with its name in a first column."""
     return pd.concat(tables, names=["turbine", None]).reset_index(0).reset_index(drop=True)

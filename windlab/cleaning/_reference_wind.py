@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from .. import physics
+from .._air import AIR_COLUMNS, record_density
 from .._arrays import Bools, Floats, Values, check_choice
-from .._tables import column, kept_rows, require, row_density, stamps, turbine_rows
+from .._tables import column, kept_rows, require, stamps, turbine_rows
 from .automatic import clean
 from ..curves.bins import BinnedCurve, normalize_wind_speed
 from ..errors import DataError
@@ -39,11 +40,12 @@ def _kept(scada: pd.DataFrame, turbine: Turbine, keep: Values) -> Bools:
     _check_turbine(turbine)
     return kept_rows(scada, clean(scada, turbine, progress=False).keep if keep is None else keep, "keep")
 
-# %% ../../nbs/toolbox/cleaning/reference_wind.ipynb #ee7d9962
-def _density(scada: pd.DataFrame) -> Floats:
-    air = mask_impossible(scada.filter(["air_density_kg_m3", "temperature_c", "pressure_hpa"]))
-    density = row_density(air.fillna(air.median()), 1013.25)
-    return np.where(np.isnan(density), physics.STANDARD_DENSITY_KG_M3, density.clip(0.5, 1.8))
+# %% ../../nbs/toolbox/cleaning/reference_wind.ipynb #7ea19db2
+def _normalized_ms(scada: pd.DataFrame, speed_ms: Floats) -> Floats:
+    density, _ = record_density(mask_impossible(scada.filter(AIR_COLUMNS)), 1013.25)
+    return np.asarray(
+        normalize_wind_speed(speed_ms, np.nan_to_num(density, nan=physics.STANDARD_DENSITY_KG_M3))
+    )
 
 # %% ../../nbs/toolbox/cleaning/reference_wind.ipynb #03614b5f
 def _median_of_others(speeds: Floats) -> Floats:
@@ -91,7 +93,7 @@ def rising_rows(
     """
     check_choice(reference, "reference", ["anemometer", "neighbors"])
     table = readings(scada, "wind_speed_ms", "power_kw", angle).assign(free=free)
-    table["wind_speed_ms"] = normalize_wind_speed(column(table, "wind_speed_ms"), _density(scada))
+    table["wind_speed_ms"] = _normalized_ms(scada, column(table, "wind_speed_ms"))
     usable = _kept(scada, turbine, keep) & table["time"].notna().to_numpy()
     parts = {
         name: table.iloc[rows[usable[rows]]].drop_duplicates("time").set_index("time")

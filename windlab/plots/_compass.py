@@ -25,7 +25,7 @@ from ._scatter import BLUE, _layers
 from ..scada import mask_impossible
 from ..wind.profile import direction_sector
 
-# %% ../../nbs/toolbox/plots/compass.ipynb #31234443
+# %% ../../nbs/toolbox/plots/compass.ipynb #928ce470
 def compass_axes(title: str = "", *, ax: Axes | None = None) -> PolarAxes:
     """Polar axes with north up and angles clockwise. Plot on them in radians: `np.radians(direction_deg)`."""
     ax = ax or plt.subplots(figsize=(5.6, 4.2), subplot_kw={"projection": "polar"})[1]
@@ -60,7 +60,7 @@ def flagged_polar(
     ax.legend(loc="center left", bbox_to_anchor=(1.08, 0.5), markerscale=2.4, handletextpad=0.2)
     return ax
 
-
+# %% ../../nbs/toolbox/plots/compass.ipynb #92c167dd
 def _petals(table: pd.DataFrame, n_sectors: int | None) -> tuple[Floats, float]:
     """The direction of each row's petal, and a petal's width, in degrees."""
     direction = within(column(table, "wind_direction_deg"), "wind_direction_deg", -360, 720) % 360
@@ -84,7 +84,7 @@ def _speed_bands(table: pd.DataFrame, bands_ms: Sequence[float]) -> "pd.Categori
         codes, pd.Index([f"under {edges[0]:g}", *between, f"{edges[-1]:g} and over"])
     )
 
-
+# %% ../../nbs/toolbox/plots/compass.ipynb #31234443
 def rose(
     table: pd.DataFrame,
     title: str = "",

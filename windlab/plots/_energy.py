@@ -25,16 +25,25 @@ if TYPE_CHECKING:  # so that a simple plot does not load it
 _CAUSES = ["downtime", "curtailment", "icing", "underperformance"]
 
 
+def _lost_mwh(summary: pd.DataFrame) -> Floats:
+    """The total of each cause, which is NaN if it was not checked."""
+    lost = np.array([summary[f"{cause}_mwh"].sum(min_count=1) for cause in _CAUSES], dtype=float)
+    skipped = np.isin(_CAUSES, list(summary.attrs.get("skipped", ())))
+    return np.where(skipped & ~(lost > 0), np.nan, lost)
+
+
 def _waterfall(
     ax: Axes, labels: list[str], start: float, losses: Floats, colors: list[str], unit: str
 ) -> Axes:
-    """A first total, a floating bar for each loss, and what is left."""
+    """A first total, a floating bar for each loss, and what is left. A loss of NaN was not checked."""
+    checked, losses = ~np.isnan(losses), np.nan_to_num(losses)
     left = start - np.cumsum(losses)
     end, depth = left[-1], max(losses.sum(), 0.01 * abs(start), 1e-9)
     heights, digits = [start, *losses, end], 0 if depth >= 100 else 1
     ax.set_xticks(range(len(labels)), labels, parse_math=False, size=10 if len(labels) < 7 else 8.5)
     bars = ax.bar(range(len(labels)), heights, 0.65, bottom=[0, *left, 0], color=[GREY, *colors, GREY])
-    texts = [f"{start:,.{digits}f}", *(f"{-loss:z,.{digits}f}" for loss in losses), f"{end:,.{digits}f}"]
+    steps = np.where(checked, [f"{-loss:z,.{digits}f}" for loss in losses], "not\nchecked")
+    texts = [f"{start:,.{digits}f}", *steps, f"{end:,.{digits}f}"]
     ax.bar_label(bars, [text.replace("-", "−") for text in texts], padding=2)
     floor = max(end - 0.8 * depth, 0)
     ax.set(ylim=(floor, start + 0.2 * depth), ylabel=f"Energy ({unit}{'; axis cut' if floor else ''})")
@@ -44,21 +53,24 @@ def _waterfall(
 
 
 def loss_waterfall(summary: pd.DataFrame, title: str = "", *, ax: Axes | None = None) -> Axes:
-    """From the energy that was possible, through each cause of loss, to the energy produced."""
+    """From the energy that was possible, through each cause of loss, to the energy produced.
+
+    A cause that is named in `summary.attrs["skipped"]`, or has only NaN, is marked as not checked.
+    """
     require(summary, "produced_mwh", *(f"{cause}_mwh" for cause in _CAUSES))
     ax = ax or plt.subplots(figsize=(7.2, 3.4))[1]
     ax.set_title(title)
-    losses = np.array([summary[f"{cause}_mwh"].sum() for cause in _CAUSES])
+    losses = _lost_mwh(summary)
     labels, colors = ["possible", *_CAUSES[:3], "other", "produced"], [*map(reason_color, _CAUSES)]
-    return _waterfall(ax, labels, summary["produced_mwh"].sum() + losses.sum(), losses, colors, "MWh")
+    return _waterfall(ax, labels, summary["produced_mwh"].sum() + np.nansum(losses), losses, colors, "MWh")
 
-
+# %% ../../nbs/toolbox/plots/energy.ipynb #94fb1fa6
 def loss_timeline(summary: pd.DataFrame, title: str = "", *, ax: Axes | None = None) -> Axes:
     """Lost energy by month and cause. Above a bar is the share of its time that is unknown, if over 2%."""
     require(summary, "hours", "unknown_hours", *(f"{cause}_mwh" for cause in _CAUSES))
     ax = ax or plt.subplots(figsize=(7.2, 3.4))[1]
     places, top = np.arange(len(summary)), np.zeros(len(summary))
-    for cause, hatch in zip(_CAUSES, ["", "//", "", ".."], strict=True):
+    for cause, total, hatch in zip(_CAUSES, _lost_mwh(summary), ["", "//", "", ".."], strict=True):
         lost = summary[f"{cause}_mwh"].fillna(0).to_numpy()
         ax.bar(
             places,
@@ -68,7 +80,7 @@ def loss_timeline(summary: pd.DataFrame, title: str = "", *, ax: Axes | None = N
             hatch=hatch,
             edgecolor="white",
             lw=0,
-            label=cause,
+            label=f"{cause}\n(not checked)" if np.isnan(total) else cause,
         )
         top += lost
     for place, height, share in zip(places, top, summary["unknown_hours"] / summary["hours"], strict=True):

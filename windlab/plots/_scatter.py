@@ -88,7 +88,7 @@ def scatter(scada: pd.DataFrame, title: str = "", *, ax: Axes | None = None, **s
     ax.plot(column(scada, "wind_speed_ms"), column(scada, "power_kw"), linestyle="", **_DOTS | style)
     return ax
 
-
+# %% ../../nbs/toolbox/plots/scatter.ipynb #04edf8ad
 def _layers(scada: pd.DataFrame, reason: "pd.Series[Any]") -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
     """The kept rows and then those of each reason, the commonest first, with their style."""
     if not isinstance(reason, pd.Series) or len(reason) != len(scada):

@@ -12,8 +12,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from .._air import row_density
 from .._arrays import Floats
-from .._tables import column, row_density, stamps
+from .._tables import column, stamps
 from .features import make_features
 from ..scada import mask_impossible
 

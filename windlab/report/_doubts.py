@@ -49,7 +49,7 @@ def about_readings(
         )
     return doubts
 
-
+# %% ../../nbs/toolbox/report/doubts.ipynb #c1a76e22
 def about_curves(bins: pd.DataFrame, smooth: Lowess, turbine: Turbine) -> list[str]:
     """Warnings about the binned curve, on which the AEP rests."""
     rated_kw, calmer = turbine.rated_power_kw, bins["bin_ms"] <= 0.8 * turbine.cut_out_ms

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from .. import physics
+from .._air import record_density
 from .._arrays import Floats
 from .._tables import check_one_turbine, column, row_hours, stamps
 from ..cleaning.result import CleaningResult
@@ -33,7 +34,7 @@ from ..turbine import Turbine
 
 _FEWEST_ROWS = 10
 
-# %% ../../nbs/toolbox/report/examination.ipynb #1aa84f7e
+# %% ../../nbs/toolbox/report/examination.ipynb #c0d2a803
 def _counted(possible: pd.DataFrame, interval: pd.Timedelta) -> pd.DataFrame:
     """The stamped rows, exact repeats once, each with the `hours` and `energy_mwh` that it stands for."""
     check_one_turbine(possible)
@@ -60,7 +61,7 @@ def _record(scada: pd.DataFrame, counted: pd.DataFrame, interval: pd.Timedelta) 
         "energy_mwh": float(counted["energy_mwh"].sum()),
     }
 
-
+# %% ../../nbs/toolbox/report/examination.ipynb #d02e87c9
 def _specification(
     scada: pd.DataFrame, given: Turbine | None, settings: Mapping[str, Any], facts: dict[str, Any]
 ) -> Turbine:
@@ -98,41 +99,36 @@ def _specification(
     }
     return turbine
 
-
-def _density(
+# %% ../../nbs/toolbox/report/examination.ipynb #d1fe3d48
+def _stated_density(
     scada: pd.DataFrame, turbine: Turbine, elevation_m: float | None, said: list[str]
 ) -> Floats | None:
-    """Each row's air density from the best source there is, or None."""
-    known = scada.dropna(axis=1, how="all")
-    humidity = known["humidity_pct"].fillna(known["humidity_pct"].median()) if "humidity_pct" in known else 0
+    """`record_density`, with its source added to `said`, or None if the table has no source."""
+    known, hub_m = scada.dropna(axis=1, how="all"), turbine.hub_height_m or 100
     air = "the logged humidity" if "humidity_pct" in known else "dry air"
     if "air_density_kg_m3" in known:
-        density, source = known["air_density_kg_m3"], "the logged air density"
+        source = "the logged air density"
     elif "temperature_c" in known and "pressure_hpa" in known:
-        density = physics.air_density_kg_m3(known["temperature_c"], known["pressure_hpa"], humidity)
         source = f"the logged temperature and pressure, and {air}"
     elif "temperature_c" in known and elevation_m is not None:
-        hub_m = turbine.hub_height_m or 100
-        pressure_hpa = physics.standard_pressure_hpa(elevation_m + hub_m)
-        density = physics.air_density_kg_m3(known["temperature_c"], pressure_hpa, humidity)
         hub = f"{'a' if turbine.hub_height_m else 'an assumed'} hub height of {hub_m:g} m"
         source = f"the logged temperature, {air}, and standard pressure at {elevation_m:g} m plus {hub}"
     else:
         lacking = "the site's elevation (--elevation)" if "temperature_c" in known else "a temperature column"
         said.append(f"Wind speed is not normalised for air density, which needs {lacking}.")
         return None
-    density = density.where(density.between(0.5, 1.8))
-    if density.isna().all():
+    density, guessed = record_density(scada, physics.standard_pressure_hpa((elevation_m or 0) + hub_m))
+    if np.isnan(density).all():
         said.append(f"Wind speed is not normalised, because {source} give no density.")
         return None
     said.append(
         f"Wind speed is normalised to 1.225 kg/m³, as for a pitch-controlled turbine, using {source}."
     )
-    if unknown := (density.isna() & scada["wind_speed_ms"].notna()).sum():
+    if unknown := (guessed & scada["wind_speed_ms"].notna()).sum():
         said.append(f"Rows without a density ({unknown:,}) take the median one.")
-    return np.asarray(density.fillna(density.median()), dtype=float)
+    return density
 
-
+# %% ../../nbs/toolbox/report/examination.ipynb #06961c17
 def _fit_curves(found: Findings, power_kw: Floats, turbine: Turbine, interval: pd.Timedelta) -> None:
     keep = found.cleaning.keep.to_numpy()
     x, y = found.speed_ms[keep], power_kw[keep]
@@ -166,7 +162,7 @@ def _fit_curves(found: Findings, power_kw: Floats, turbine: Turbine, interval: p
         "aep": annual_energy(binned, cut_out_ms=turbine.cut_out_ms).reset_index().to_dict("records"),
     }
 
-
+# %% ../../nbs/toolbox/report/examination.ipynb #524bffa1
 def examine(name: str, scada: pd.DataFrame, plan: Plan, tick: Callable[[], object] = tuple) -> Findings:
     """Analyse one turbine's rows, which are in time order. `tick` is called after each of two long steps."""
     facts, elevation_m = opening_facts(name, len(scada)), plan.elevation_m
@@ -182,7 +178,7 @@ def examine(name: str, scada: pd.DataFrame, plan: Plan, tick: Callable[[], objec
         unsure = facts["specification"]["rated_power_source"] == "lower bound"
         found.cleaning = CLEANERS[plan.cleaning](scada, turbine, overpower_share=3 if unsure else 1.05)
         facts["warnings"] += about_readings(possible, turbine, elevation_m, unsure)
-        density = _density(possible, turbine, elevation_m, facts["assumptions"])
+        density = _stated_density(possible, turbine, elevation_m, facts["assumptions"])
         facts["density_normalized"] = density is not None
         if density is not None:
             found.speed_ms = normalize_wind_speed(found.speed_ms, density)

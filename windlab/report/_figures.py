@@ -101,10 +101,8 @@ def _peers(peers: pd.DataFrame, ratios: Mapping[str, float], gaps: bool, ax: Axe
         ax.legend(loc="upper left")
 
 
-def _waterfall(months: pd.DataFrame, icing_checked: bool, ax: Axes) -> None:
+def _waterfall(months: pd.DataFrame, ax: Axes) -> None:
     plots.loss_waterfall(months, "Where the possible energy went", ax=ax).tick_params("x", labelsize=8.5)
-    if not icing_checked:
-        ax.texts[[label.get_text() for label in ax.get_xticklabels()].index("icing")].set_text("not\nchecked")
 
 
 def _rose(rose: Sequence[Mapping[str, float]], weight: str, title: str) -> str | None:
@@ -115,7 +113,7 @@ def _rose(rose: Sequence[Mapping[str, float]], weight: str, title: str) -> str |
         return None
     return _png(lambda ax: plots.rose(table, title, weight=weight, ax=ax), polar=True)
 
-
+# %% ../../nbs/toolbox/report/figures.ipynb #10a6efd5
 def farm_figures(summary: Mapping[str, Any], peers: pd.DataFrame) -> dict[str, str | None]:
     """The figures of the whole farm, by name. One that the data rule out is absent."""
     figures: dict[str, str | None] = {}
@@ -126,8 +124,9 @@ def farm_figures(summary: Mapping[str, Any], peers: pd.DataFrame) -> dict[str, s
         months = pd.DataFrame(losses["months"]).set_index("month").astype(float)
         total = months.sum().to_frame().T.assign(produced_mwh=summary["energy_mwh"])  # as the opening has it
         skipped = [facts["skipped"] for facts in summary["turbines"] if not facts["problem"]]
-        checked = any("icing" not in own for own in skipped) or total["icing_mwh"].sum() > 0
-        figures["waterfall"] = _png(lambda ax: _waterfall(total, checked, ax), 3.6)
+        if all("icing" in own for own in skipped):
+            total.attrs["skipped"] = months.attrs["skipped"] = {"icing": skipped[0]["icing"]}
+        figures["waterfall"] = _png(lambda ax: _waterfall(total, ax), 3.6)
         figures["timeline"] = _png(lambda ax: plots.loss_timeline(months, "When it was lost", ax=ax), 3.6)
     if directions := summary["directions"]:
         figures["wind"] = _rose(directions["rose"], "hours", "Where the wind came from")

@@ -77,7 +77,7 @@ def _sectors(directions: Mapping[str, Any]) -> list[dict[Any, Any]]:
     sums = pd.DataFrame(directions["rose"]).groupby("sector_deg")[["hours", "energy_mwh"]].sum().clip(lower=0)
     return (sums / sums.sum()).fillna(0).reset_index().to_dict("records")
 
-
+# %% ../../nbs/toolbox/report/page.ipynb #d366a261
 def render(summary: Mapping[str, Any], **parts: Any) -> str:
     """The whole page. `parts` are the figures and whatever else the summary does not hold."""
     templates = jinja2.Environment(
