@@ -3,20 +3,27 @@ BIN := .venv/bin
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 NOTEBOOKS = $(wildcard nbs/*.ipynb)
 
-.PHONY: help lab test lint export outputs docs bench readme data
+.PHONY: help lab check test test-notebooks test-package lint export promises outputs docs bench readme data
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## /{printf "make %-8s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z]+:.*## /{printf "make %-9s %s\n", $$1, $$2}' Makefile
 
 lab: .venv/.lab ## Open the tour in JupyterLab (ARGS go to JupyterLab)
 	$(BIN)/windlab lab $(ARGS)
 
-test: lint ## Run every check: export, lint, types, layers, notebooks, tests and the site
-	WINDLAB_SLIDER_ENDS=1 $(ONE_THREAD) $(BIN)/nbdev-test
-	$(ONE_THREAD) $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+check: .venv/.dev ## Export, lint and test only what has changed (BASE=main for a whole branch)
+	WINDLAB_SLIDER_ENDS=1 $(ONE_THREAD) $(BIN)/python .ci/check.py $(BASE)
 
-lint: .venv/.dev ## Run only the quick checks
-	$(BIN)/pytest -q tests/test_export.py
+test: .venv/.dev ## Run every check: export, lint, types, layers, notebooks, tests and the site
+	$(MAKE) --no-print-directory --jobs 2 test-notebooks test-package
+
+test-notebooks: lint
+	WINDLAB_SLIDER_ENDS=1 $(ONE_THREAD) $(BIN)/nbdev-test
+
+test-package: docs
+	WINDLAB_SITE=build/site $(ONE_THREAD) $(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+lint: .venv/.dev ## Run ruff, mypy and the layer contract on everything
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
@@ -26,6 +33,9 @@ export: .venv/.dev ## Format the notebooks and write the package from them
 	$(BIN)/ruff format
 	$(BIN)/nbdev-clean
 	$(BIN)/nbdev-export
+
+promises: .venv/.dev ## Add new public names, flags, routes and keys to the record that CI holds us to
+	$(BIN)/python tests/interface.py
 
 outputs: export ## Rerun notebooks and store their outputs (NOTEBOOKS=nbs/07_bins.ipynb for one)
 	for notebook in $(NOTEBOOKS); do $(BIN)/nbdev-test --save $$notebook || exit 1; done
@@ -55,5 +65,5 @@ $(BIN)/python:
 	@touch $@
 
 .venv/.dev: settings.ini pyproject.toml setup.py | $(BIN)/python
-	$(BIN)/python -m pip install --editable ".[lab,dev]"
+	$(BIN)/python -m pip install --no-compile --editable ".[lab,dev]"
 	@touch .venv/.lab $@

@@ -21,6 +21,11 @@ settings.load_profile("repeatable")
 os.environ.pop("WINDLAB_DATABASE_URL", None)  # no test may touch the database that you work with
 
 
+def pytest_itemcollected(item):
+    if {"page", "postgres_url"} & set(item.fixturenames) or "postgresql" in item.name:
+        item.add_marker(pytest.mark.slow)
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield

@@ -283,6 +283,7 @@ def test_the_body_limit_admits_twenty_years_and_counts_chunks(server):
             assert refused(client.post(path, content=content, headers=JSON)) == (413, "body")
 
 
+@pytest.mark.slow
 def test_thirty_writers_lose_nothing(server):
     def write(hours):
         here = new_farm(client)
@@ -463,6 +464,7 @@ def schema(tmp_path_factory):
 
 
 @pytest.mark.parametrize(("path", "verb"), ROUTES)
+@pytest.mark.slow
 def test_schemathesis_finds_no_fault(schema, path, verb, monkeypatch):
     """Keys are those of a farm with wind, since made-up ones would get no further than a 404."""
     monkeypatch.setattr("windlab.service._forecast_models.MAX_SIMULATED_ROWS", 150_000)

@@ -26,7 +26,7 @@ def exercises_of(path):
     sources = ["".join(cell["source"]) for cell in cells(path)]
     for at, source in enumerate(sources):
         if call := re.fullmatch(r'check\("(.+)", (\w+)\)', source):
-            yield pytest.param(*call.groups(), sources[at - 1], sources[at + 1], id=call[1])
+            yield pytest.param(*call.groups(), sources[at - 1], sources[at + 1], id=f"lesson{call[1]}")
 
 
 def registered(lesson):
@@ -53,9 +53,9 @@ def test_exercise(key, name, stub, answer):
         assert verdict.status == "wrong" and words in verdict.detail
 
 
-@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: f"lesson{path.stem}")
 def test_lesson_is_whole(path):
-    keys = [exercise.id for exercise in exercises_of(path)]
+    keys = [exercise.values[0] for exercise in exercises_of(path)]
     assert keys == list(registered(path.name))
     assert len(keys) == (1 if path.name.startswith("00") else 3)
     assert any("sliders(" in "".join(cell["source"]) for cell in cells(path))

@@ -47,6 +47,7 @@ def test_a_fleet_equals_the_analysis_in_memory(scada, report):
     pd.testing.assert_frame_equal(report.incidents, expected.incidents)
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_although_a_worker_dies_midway(folder, report, tmp_path):
     class DieOnce(WorkerPlugin):
         def transition(self, key, start, finish, **_):
@@ -66,6 +67,7 @@ def test_dask_gives_the_same_although_a_worker_dies_midway(folder, report, tmp_p
     assert (tmp_path / "died").exists() and found.summary == report.summary
 
 
+@pytest.mark.slow
 def test_a_turbine_that_kills_its_process_is_named_and_the_rest_finish(folder, report):
     class Fatal(dict):
         def items(self):  # the reader asks for these once it is working on a turbine

@@ -79,6 +79,7 @@ def solve(scada, turbine):
 
 
 @pytest.mark.parametrize("seed", [0, 1, "Ада"])
+@pytest.mark.slow
 def test_the_file_alone_solves_the_mystery(seed, tmp_path):
     farm = MysteryFarm(seed, n_faults=7)
     marks = farm.check(list(solve(read(farm, tmp_path), farm.turbine)))
@@ -152,6 +153,7 @@ def test_an_upload_stays_in_its_folder_and_replaces_nothing(tmp_path):
     assert [path.read_bytes() for path in paths] == [content for _, content in sent]
 
 
+@pytest.mark.slow
 def test_the_lessons_cells_work_once_a_learner_fills_them_in(tmp_path, monkeypatch, capsys):
     """Run All never enters them, since they wait for the learner's options and periods."""
     monkeypatch.chdir(tmp_path)

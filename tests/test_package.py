@@ -47,6 +47,7 @@ def run(site, folder, code, allowed=()):
     )
 
 
+@pytest.mark.slow
 def test_data_and_report_work_from_the_wheel(installed, tmp_path):
     code = """
 assert not {"numpy", "pandas", "matplotlib"} & set(sys.modules)

@@ -160,6 +160,7 @@ def test_the_chain_needs_no_extra():
 
 
 @pytest.mark.parametrize("turbine", real2017.TURBINES)
+@pytest.mark.slow
 def test_real_turbines_keep_their_score_with_a_failed_sensor(reference, turbine):
     train, test = real2017.split(turbine)
     chain = wl.FaultTolerantRegressor(MM82).fit(train[real2017.CHANNELS], train["power_kw"])

@@ -6,6 +6,7 @@ import io
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -45,6 +46,7 @@ def tables(draw):
 
 @settings(max_examples=settings().max_examples * 2 // 3)
 @given(tables(), st.data())
+@pytest.mark.slow
 def test_any_form_is_read_back(tmp_path_factory, scada, data):
     def pick(*choices):
         return data.draw(st.sampled_from(choices))

@@ -194,6 +194,7 @@ def test_the_report_never_overwrites_its_input(windlab_command, tmp_path, year):
         ({}, 1500, "above the rated power"),
     ],
 )
+@pytest.mark.slow
 def test_a_wrong_unit_or_rating_is_warned_of(windlab_command, year, tmp_path, change, rated_kw, words):
     year[:9000].assign(**change).to_parquet(tmp_path / "in.parquet")
     options = ["--rated-power", rated_kw, "--elevation", 411]

@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import os
 import pkgutil
 import re
 import subprocess
@@ -18,6 +19,7 @@ from playwright.sync_api import expect
 
 import windlab as wl
 
+pytestmark = pytest.mark.slow
 ROOT = Path(__file__).parents[1]
 LESSONS = {path.name[:2]: path for path in sorted(ROOT.glob("nbs/*.ipynb"))}
 INDEX = (ROOT / "docs/index.md").read_text("utf-8")
@@ -31,6 +33,8 @@ def source(notebook, kind):
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     """What `make docs` builds, with no page left over from an earlier build."""
+    if built := os.environ.get("WINDLAB_SITE"):
+        return Path(built).resolve()
     site = tmp_path_factory.mktemp("build") / "site"
     options = ["--quiet", "--fail-on-warning", "--conf-dir", "docs", "--doctree-dir", site.with_name("trees")]
     subprocess.run([sys.executable, "-m", "sphinx", *options, ".", site], cwd=ROOT, check=True)
@@ -103,6 +107,15 @@ def test_every_public_name_is_in_the_reference_with_the_notebook_that_builds_it(
             value = getattr(module, name)
             assert isinstance(value, type(wl)) or (name, id(value)) in documented, name
     assert documented["Lowess", id(wl.Lowess)] == LESSONS["08"]
+
+
+def test_the_toolbox_is_shown_as_the_tree_that_it_is(site, pages):
+    shown = set()
+    for link in pages[(site / "docs/toolbox.html").resolve()].select(".tree li a"):
+        folders = [item.p.text for item in link.find_parents("li")[1:]][::-1]
+        assert link["href"] == f"../nbs/toolbox/{''.join(folders)}{link.text}.html"
+        shown.add(ROOT / link["href"][3:].replace(".html", ".ipynb"))
+    assert shown == {path for path in ROOT.glob("nbs/toolbox/**/*.ipynb") if "checkpoints" not in str(path)}
 
 
 def test_every_lesson_has_its_figures_formulas_and_folded_solutions(site, pages):

@@ -27,7 +27,7 @@ jobs:
           cache: pip
           cache-dependency-path: settings.ini
       - run: make docs
-      - run: .venv/bin/pytest tests/test_site.py
+      - run: WINDLAB_SITE=build/site .venv/bin/pytest tests/test_site.py
       - uses: actions/upload-pages-artifact@v5
         with:
           path: build/site

@@ -3,9 +3,10 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 
-from site_notebooks import LESSONS, ROOT, anchor, code
+from site_notebooks import LESSONS, ROOT, anchor, cells, title
 from site_reference import PAGES
 from sphinx.application import Sphinx
 
@@ -44,14 +45,23 @@ def sidebar() -> str:
     )
 
 
+def branch(folder: Path, depth: int = 0) -> Iterator[str]:
+    """A folder of the toolbox as a nested list: its notebooks with their summaries, then its folders."""
+    for notebook in sorted(folder.glob("*.ipynb")):
+        summary = re.search(r"(?m)^> (?:Private(?: helpers)?: )?(.+)", cells(notebook)[0].text)
+        words = re.sub(r"\[(.+?)\]\(.+?\)", r"\1", summary[1]) if summary else title(notebook)
+        link = f"[{notebook.stem}](../{notebook.relative_to(ROOT).as_posix()})"
+        yield f"{'  ' * depth}- {link} {words[0].upper()}{words[1:]}"
+    for inner in sorted(path for path in folder.glob("[!._]*") if path.is_dir()):
+        yield f"{'  ' * depth}- **{inner.name}/**"
+        yield from branch(inner, depth + 1)
+
+
 def toolbox() -> str:
-    """The toolbox's notebooks, under the part of the package that they write."""
-    groups = defaultdict(list)
-    for notebook in sorted(ROOT.glob("nbs/toolbox/**/*.ipynb")):
-        package = re.search(r"default_exp (\w+)\.", code(notebook))
-        groups[f"windlab.{package[1]}" if package else "windlab"].append(f"../{notebook.relative_to(ROOT)}")
-    sections = [f"## {name}\n\n{toctree(pages)}" for name, pages in sorted(groups.items())]
-    return "".join(sections) + toctree(["../data/LICENSES"], ":hidden:")
+    """The toolbox as the tree that it is on disk."""
+    tree = "\n".join(branch(ROOT / "nbs" / "toolbox"))
+    pages = toctree(["../nbs/toolbox/**", "../data/LICENSES"], ":hidden:", ":glob:")
+    return f"```{{container}} tree\n{tree}\n```\n\n{pages}"
 
 
 def columns() -> str:
