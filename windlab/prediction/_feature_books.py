@@ -12,8 +12,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from .._air import row_density
 from .._arrays import Bools, Floats, check_count, check_number
-from .._tables import column_or_nan, row_density
+from .._tables import column_or_nan
 from ..errors import DataError
 from ..physics import standard_pressure_hpa
 from ..scada import mask_impossible
