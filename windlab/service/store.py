@@ -16,22 +16,27 @@ from ..energy.assessment import YieldAssessment
 
 with needs_extra("service", "The database"):
     import sqlalchemy as sa
+    from sqlalchemy.ext.asyncio import AsyncConnection
 
     from windlab.service import _farm_rows, _wind_rows
     from windlab.service._database import ConflictError, Database, NotFoundError, StoreError
-    from windlab.service._farm_rows import Farm, StoredYield
+    from windlab.service._farm_rows import Farm, Row, StoredYield
     from windlab.service._schema import aep_result, per_turbine_aep, turbine_position, wind_farm
 
 _all_ = ["ConflictError", "Farm", "NotFoundError", "StoreError", "StoredYield"]
 
-# %% ../../nbs/21_database.ipynb #c2671486
-class Store(Database):
-    """Farms, their wind and their yields, in SQLite or PostgreSQL. Each call is one transaction.
+# %% ../../nbs/21_database.ipynb #6a08ba67
+async def _insert_farm(connection: AsyncConnection, row: Row, positions: list[Row]) -> Farm:
+    try:
+        await connection.execute(sa.insert(wind_farm), row)
+    except sa.exc.IntegrityError:
+        raise ConflictError(f"The name {row['name']!r} is taken. Choose another for this farm.") from None
+    if positions:
+        await connection.execute(sa.insert(turbine_position), positions)
+    return await _farm_rows.find_farm(connection, row["id"])
 
-    `url` is sqlite:///FILE, postgresql://USER:PASSWORD@HOST/DATABASE or a `Path`. The default is
-    WINDLAB_DATABASE_URL, or else windlab.db in the working folder. Use a store within one event loop.
-    """
-
+# %% ../../nbs/21_database.ipynb #230f228a
+class _Farms(Database):
     async def create_farm(
         self,
         name: str,
@@ -61,28 +66,12 @@ class Store(Database):
             turbine_model=turbine_model,
         )
         async with self._transaction("write") as connection:
-            try:
-                await connection.execute(sa.insert(wind_farm), row)
-            except sa.exc.IntegrityError:
-                raise ConflictError(f"The name {name!r} is taken. Choose another for this farm.") from None
-            if positions:
-                await connection.execute(sa.insert(turbine_position), positions)
-            return await _farm_rows.find_farm(connection, farm_id)
+            return await _insert_farm(connection, row, positions)
 
     async def get_farm(self, farm_id: UUID | str) -> Farm:
         """One farm with its positions."""
         async with self._transaction("read") as connection:
             return await _farm_rows.find_farm(connection, farm_id)
-
-    async def list_farms(self, *, limit: int = 100, offset: int = 0) -> list[Farm]:
-        """A page of up to 1,000 farms, oldest first, after skipping `offset`."""
-        async with self._transaction("read") as connection:
-            return await _farm_rows.read_farms(connection, _farm_rows.page(wind_farm, limit, offset))
-
-    async def count_farms(self) -> int:
-        """How many farms there are."""
-        async with self._transaction("read") as connection:
-            return await connection.scalar(sa.select(sa.func.count()).select_from(wind_farm)) or 0
 
     async def delete_farm(self, farm_id: UUID | str) -> None:
         """Delete a farm with its positions, wind and yields."""
@@ -90,6 +79,8 @@ class Store(Database):
             farm = await _farm_rows.find_farm(connection, farm_id, lock=True)
             await connection.execute(sa.delete(wind_farm).where(wind_farm.c.id == farm.id))
 
+# %% ../../nbs/21_database.ipynb #b14cf6be
+class _Wind(Database):
     async def load_wind(
         self, farm_id: UUID | str, wind: pd.DataFrame, *, height_m: float | None = None
     ) -> int:
@@ -112,6 +103,8 @@ class Store(Database):
             result = await connection.execute(_wind_rows.wind_query(farm.id, height_m))
         return await asyncio.to_thread(_wind_rows.wind_table, result)
 
+# %% ../../nbs/21_database.ipynb #63e2eca7
+class _Yields(Database):
     async def save_yield(
         self, farm_id: UUID | str, assessment: YieldAssessment, *, years: float = 20
     ) -> StoredYield:
@@ -136,3 +129,21 @@ class Store(Database):
             farm = await _farm_rows.find_farm(connection, farm_id)
             query = _farm_rows.page(aep_result, limit, offset).where(aep_result.c.farm_id == farm.id)
             return await _farm_rows.read_yields(connection, query)
+
+# %% ../../nbs/21_database.ipynb #1b237d2f
+class Store(_Farms, _Wind, _Yields):
+    """Farms, their wind and their yields, in SQLite or PostgreSQL. Each call is one transaction.
+
+    `url` is sqlite:///FILE, postgresql://USER:PASSWORD@HOST/DATABASE or a `Path`. The default is
+    WINDLAB_DATABASE_URL, or else windlab.db in the working folder. Use a store within one event loop.
+    """
+
+    async def list_farms(self, *, limit: int = 100, offset: int = 0) -> list[Farm]:
+        """A page of up to 1,000 farms, oldest first, after skipping `offset`."""
+        async with self._transaction("read") as connection:
+            return await _farm_rows.read_farms(connection, _farm_rows.page(wind_farm, limit, offset))
+
+    async def count_farms(self) -> int:
+        """How many farms there are."""
+        async with self._transaction("read") as connection:
+            return await connection.scalar(sa.select(sa.func.count()).select_from(wind_farm)) or 0
