@@ -28,14 +28,7 @@ A body may have {_guards.MAX_BODY_BYTES:,} bytes, a posted table {_fields.MAX_PO
 simulated farm {_forecast_models.MAX_SIMULATED_ROWS:,} rows. Where every setting has a default, \
 post `{{}}`."""
 
-
-async def _prepare(store: Store) -> None:
-    """Create a SQLite file that is not there. Any other change of schema is for `windlab db upgrade`."""
-    if store._file and not store._file.exists():
-        await store.upgrade()
-    await store.check()
-
-
+# %% ../../nbs/22_api.ipynb #1f20b657
 def _documented_app(lifespan: object) -> fastapi.FastAPI:
     app = FastAPIOffline(
         lifespan=lifespan,
@@ -50,6 +43,13 @@ def _documented_app(lifespan: object) -> fastapi.FastAPI:
     )
     app.get("/", include_in_schema=False)(lambda: RedirectResponse("docs"))
     return app
+
+# %% ../../nbs/22_api.ipynb #75b18d6e
+async def _prepare(store: Store) -> None:
+    """Create a SQLite file that is not there. Any other change of schema is for `windlab db upgrade`."""
+    if store._file and not store._file.exists():
+        await store.upgrade()
+    await store.check()
 
 # %% ../../nbs/22_api.ipynb #bb204fb0
 def create_app(database_url: str | Path | None = None, *, token: str | None = None) -> fastapi.FastAPI:
