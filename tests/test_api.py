@@ -137,6 +137,16 @@ def test_posted_rows_get_the_librarys_answers(client, year):
     assert answer["total"] + sum(answer["dropped"].values()) == answer["rows"] == 3000
 
 
+@pytest.mark.parametrize("field", ["hub_elevation_m", "elevation_m"])
+def test_the_hubs_elevation_stands_in_for_a_pressure(client, field):
+    time = pd.date_range("2025-01-01", periods=12, freq="10min").strftime("%Y-%m-%dT%H:%M").tolist()
+    body = {"scada": {"time": time, "wind_speed_ms": [7, 8] * 6, "temperature_c": [8.5] * 12}}
+    assert "air_density_kg_m3" in client.post(f"{FORECAST}/features", json=body).json()["ruled_out"]
+    answer = client.post(f"{FORECAST}/features", json=body | {field: 1000}).json()
+    standard_kg_m3 = 1.1117  # the standard atmosphere at 1,000 m, where it is 8.5 °C
+    assert answer["features"]["air_density_kg_m3"][-1] == pytest.approx(standard_kg_m3, abs=2e-4)
+
+
 def test_constraints(client):
     body = {"power_kw": [-5, 20_000, None, 900, 5000], "wind_speed_ms": [8, 14, 9, 2, None]}
     answer = client.post(f"{FORECAST}/check-constraints", json=body).json()
@@ -173,6 +183,8 @@ def rows(**changes):
         ("quality-filter", rows() | {"simulation": {}}, "simulation"),
         ("quality-filter", {"turbine_model": "V80", "turbine": {"rated_power_kw": 5}}, "turbine"),
         ("features", rows(time=["2025-01-01", "2025-02-30"]), "scada.time.1"),
+        ("features", rows() | {"hub_elevation_m": 5001}, "hub_elevation_m"),
+        ("features", rows() | {"hub_elevation_m": 0, "elevation_m": 0}, "elevation_m"),
         ("features", rows(time=["now", 0]), "scada.time.0"),
         ("features", {"simulation": {"n_turbines": 200, "days": 365}}, "simulation"),
         (

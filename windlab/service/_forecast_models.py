@@ -104,7 +104,7 @@ class OwnTurbine(Body):
     cut_in_ms: float = setting(3, 0, 10, "Cut-in wind speed")
     cut_out_ms: float = setting(25, 11, 75, "Cut-out wind speed")
 
-# %% ../../nbs/toolbox/service/forecast_models.ipynb #66343605
+# %% ../../nbs/toolbox/service/forecast_models.ipynb #0c98da22
 class Rows(Body):
     """Posted rows, or else a simulated farm."""
 
@@ -134,7 +134,7 @@ class TurbineChoice(Body):
             raise ValueError("Give turbine or turbine_model, not both")
         return turbine
 
-
+# %% ../../nbs/toolbox/service/forecast_models.ipynb #66343605
 class FilterRequest(TurbineChoice, Rows):
     """Rows to judge, and the thresholds of the five rules. Posted rows need power_kw."""
 
@@ -154,9 +154,17 @@ class FeatureRequest(Rows):
 
     lags: int = setting(6, 0, 12, "Earlier values of power to include")
     farm_axis_deg: float = setting(210, 0, 360, "Direction along which the farm's rows run")
-    elevation_m: float | None = setting(None, -400, 5000, "Hub above sea level, in place of a pressure")
+    hub_elevation_m: float | None = setting(None, -400, 5000, "Hub above sea level, in place of a pressure")
+    elevation_m: float | None = setting(None, -400, 5000, "Another name for hub_elevation_m")
     offset: int = setting(0, 0, MAX_SIMULATED_ROWS, "Complete rows to skip")
     limit: int = setting(1000, 0, 50_000, "Most rows to send back")
+
+    @field_validator("elevation_m")
+    @classmethod
+    def _one_elevation(cls, elevation_m: float | None, info: ValidationInfo) -> float | None:
+        if elevation_m is not None and info.data.get("hub_elevation_m") is not None:
+            raise ValueError("hub_elevation_m and elevation_m both mean the hub. Give hub_elevation_m alone")
+        return elevation_m
 
 
 class ConstraintRequest(TurbineChoice, Columns):

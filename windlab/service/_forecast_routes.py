@@ -74,7 +74,7 @@ class ScadaSummary(BaseModel):
     capacity_factor: float
     faults: dict[str, int] = Field(description="Rows with each fault; none means healthy.")
 
-
+# %% ../../nbs/toolbox/service/forecast_routes.ipynb #6eb2a9c8
 class Verdicts(BaseModel):
     """What the five rules found."""
 
@@ -160,7 +160,7 @@ def _summarize(settings: Any) -> ScadaSummary:
 def _counts(counts: "pd.Series[int]") -> dict[str, int]:
     return {str(name): int(count) for name, count in counts.items()}
 
-
+# %% ../../nbs/toolbox/service/forecast_routes.ipynb #a42685d6
 def _filter(request: FilterRequest) -> Verdicts:
     if request.scada is not None and request.scada.power_kw is None:
         raise Refusal(422, ["body", "scada", "power_kw"], "The filters need power_kw.", "missing")
@@ -182,8 +182,9 @@ def _filter(request: FilterRequest) -> Verdicts:
 
 def _features(request: FeatureRequest) -> Features:
     scada = _rows(request)
+    settings = request.model_dump(include={"lags", "farm_axis_deg", "hub_elevation_m", "elevation_m"})
     with about("body", "scada"):
-        made = make_features(scada, **request.model_dump(include={"lags", "farm_axis_deg", "elevation_m"}))
+        made = make_features(scada, **settings)
     page = made.iloc[request.offset : request.offset + request.limit]
     return Features(
         rows=len(scada),
@@ -194,7 +195,7 @@ def _features(request: FeatureRequest) -> Features:
         features={str(name): values.tolist() for name, values in page.items()},
     )
 
-
+# %% ../../nbs/toolbox/service/forecast_routes.ipynb #64fc1a73
 def _constrain(request: ConstraintRequest) -> Constrained:
     rows, turbine, limit_kw = table(request, "body"), _turbine(request), request.grid_limit_kw
     result = enforce_constraints(
