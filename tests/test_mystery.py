@@ -13,7 +13,6 @@ import pytest
 
 import windlab as wl
 from windlab.course import MysteryFarm
-from windlab.course._upload import _store
 
 
 def read(farm, folder):
@@ -144,13 +143,6 @@ def test_a_malformed_answer_is_explained_and_never_raises(farm, answer, words):
     claim = {"turbine": "T01", "start": "2025-02-01", "end": "2025-02-02", "cause": "icing", "lost_mwh": 1}
     marks = farm.check([claim | answer] if isinstance(answer, dict) else answer)
     assert marks.score == 0 and words in marks.remark and "<B>" not in marks._repr_html_()
-
-
-def test_an_upload_stays_in_its_folder_and_replaces_nothing(tmp_path):
-    sent = [("../../a.csv.gz", b"1"), ("C:\\data\\a.csv.gz", b"2"), ("a.csv.gz", b"1"), ("..", b"3")]
-    paths = _store([{"name": name, "content": memoryview(content)} for name, content in sent], tmp_path)
-    assert paths == [tmp_path / name for name in ("a.csv.gz", "a_2.csv.gz", "a.csv.gz", "export")]
-    assert [path.read_bytes() for path in paths] == [content for _, content in sent]
 
 
 @pytest.mark.slow

@@ -20,7 +20,7 @@ from ..simulation.faults import _utc
 
 _SYNONYMS = {"maintenance": "downtime", "stop": "downtime", "cap": "curtailment"}
 
-# %% ../../nbs/toolbox/course/marking.ipynb #0f4189d1
+# %% ../../nbs/toolbox/course/marking.ipynb #d07de88d
 class Episode(NamedTuple):
     """A fault, as it was or as it is claimed to be."""
 
@@ -39,7 +39,7 @@ def _overlap(claim: Episode, truth: Episode, telling: pd.DatetimeIndex) -> float
     one, other = ((telling >= episode.start) & (telling < episode.end) for episode in (claim, truth))
     return float((one & other).sum() / max((one | other).sum(), 1))
 
-
+# %% ../../nbs/toolbox/course/marking.ipynb #0f4189d1
 def _claim(number: int, given: Any, turbines: Sequence[str]) -> Episode:
     if not isinstance(given, Mapping):
         raise DataError(f"Claim {number} must be a dict with the keys {_KEYS}.")

@@ -31,7 +31,7 @@ def _store(files: Iterable[Mapping[str, Any]], folder: Path) -> list[Path]:
         paths.append(path)
     return paths
 
-
+# %% ../../nbs/toolbox/course/upload.ipynb #5399f371
 def upload(use: Callable[[list[Path]], object], folder: str | os.PathLike[str]) -> None:
     """Show a button that saves the chosen files in `folder`, and then displays `use(paths)`."""
     if not _is_live():

@@ -43,7 +43,7 @@ class _Exercise:
             return False
         return got.shape == wanted.shape and np.allclose(got, wanted, self.rtol, self.atol, equal_nan=True)
 
-
+# %% ../../nbs/toolbox/course/checker.ipynb #2cd7ac94
 @dataclass(frozen=True, repr=False)
 class _Verdict:
     status: Literal["not attempted", "wrong", "right"]
@@ -62,7 +62,7 @@ class _Verdict:
             f"<strong>{self._heading()}</strong> {html.escape(self.detail)}</div>"
         )
 
-# %% ../../nbs/toolbox/course/checker.ipynb #c9ce848b
+# %% ../../nbs/toolbox/course/checker.ipynb #a7f5cb1a
 def _brief(value: Any) -> str:
     if isinstance(value, pd.DataFrame):
         return f"a table of {len(value):,} rows"
@@ -79,7 +79,7 @@ def _brief(value: Any) -> str:
         return f"{value:.6g}"
     return textwrap.shorten(str(value), 70, placeholder="…")
 
-
+# %% ../../nbs/toolbox/course/checker.ipynb #c9ce848b
 def _judge(exercise: _Exercise, function: Callable[..., Any]) -> _Verdict:
     cases = exercise.cases()
     answers = [function(*copy.deepcopy(case)) for case in cases]
@@ -106,7 +106,7 @@ def _judge(exercise: _Exercise, function: Callable[..., Any]) -> _Verdict:
             return _Verdict("wrong", f"{detail} {slip}".strip())
     return _Verdict("right", f"It passed {len(cases)} of {len(cases)} cases." if cases[1:] else "It passed.")
 
-
+# %% ../../nbs/toolbox/course/checker.ipynb #463523f5
 def _find(name: str) -> _Exercise | None:
     module = f"windlab.course._exercises.lesson{str(name).partition('.')[0]}"
     try:

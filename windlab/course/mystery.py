@@ -45,7 +45,7 @@ _FARM: dict[str, Any] = {"n_turbines": 8, "days": _DAYS, "start": "2025-01-10", 
 _FARM |= {"weibull_a_ms": 8.5, "temperature_c": 6, "humidity_pct": 92}
 _FARM |= {name: 0 for name in SETTINGS if name.endswith("_share")}
 
-
+# %% ../../nbs/toolbox/course/mystery.ipynb #80567aa0
 def _telling(cause: str, size: float, healthy: pd.DataFrame, rated_kw: float) -> "pd.Series[bool]":
     """The rows in which the wind is strong enough for the fault to show."""
     return healthy["true_power_kw"] > rated_kw * (size + 0.05 if cause == "curtailment" else 0.05)
@@ -63,14 +63,14 @@ def _period(cause: str, telling: "pd.Series[bool]", healthy: pd.DataFrame, rng: 
     )
     return slice(first, first + length)
 
-# %% ../../nbs/toolbox/course/mystery.ipynb #e224547d
+# %% ../../nbs/toolbox/course/mystery.ipynb #5cbf6cc6
 def _number(seed: int | str) -> int:
     if isinstance(seed, str):
         return int.from_bytes(hashlib.sha256(seed.strip().casefold().encode()).digest()[:4])
     check_count(seed, "seed, unless it is text,", 0)
     return seed
 
-
+# %% ../../nbs/toolbox/course/mystery.ipynb #e224547d
 class MysteryFarm:
     """Eight simulated turbines over 90 days, of which `n_faults` (1 to 7) each hide one fault.
 

@@ -54,7 +54,7 @@ def _show_widgets(draw: Callable[..., object], ranges: Mapping[str, _Range]) -> 
     figure = ipywidgets.interactive_output(redraw, controls)
     sys.modules["IPython.display"].display(ipywidgets.VBox([*controls.values(), figure]))
 
-
+# %% ../../nbs/toolbox/course/widgets.ipynb #1e177aaa
 def sliders(draw: Callable[..., object], **ranges: _Range) -> None:
     """Redraw a figure as sliders move.
 

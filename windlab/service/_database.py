@@ -96,8 +96,8 @@ def _revision(connection: sa.Connection) -> str | None:
     return ", ".join(MigrationContext.configure(connection).get_current_heads()) or None
 
 # %% ../../nbs/toolbox/service/database.ipynb #e80df98a
-class Database:
-    """The part of `Store` that knows nothing of wind."""
+class _Connections:
+    """An address, and transactions on whatever is there."""
 
     def __init__(self, url: str | Path | None = None) -> None:
         self._url = _address(url)
@@ -107,7 +107,7 @@ class Database:
                 self._engine = _engine(self._url)
             except (sa.exc.ArgumentError, ValueError) as error:
                 raise self._failure(error) from None
-        self._writer, self._known = asyncio.Lock(), _revisions()
+        self._writer = asyncio.Lock()
 
     @property
     def location(self) -> str:
@@ -126,6 +126,42 @@ class Database:
     async def close(self) -> None:
         """Close the connections. `async with` does this on leaving."""
         await self._engine.dispose()
+
+    def _failure(self, error: BaseException) -> StoreError:
+        reason = str(getattr(error, "orig", None) or error).partition("\n")[0] or type(error).__name__
+        for secret in filter(None, [self._url.password, *self._url.normalized_query.get("password", ())]):
+            reason = reason.replace(secret, "***")
+        return StoreError(f"The database {self.location} cannot be used: {reason.rstrip('.')}.")
+
+    @asynccontextmanager
+    async def _begin(self, purpose: Literal["read", "write", "migrate"]) -> AsyncIterator[AsyncConnection]:
+        """A transaction, which commits if the block ends well and otherwise leaves nothing."""
+        options: dict[str, Any] = {"purpose": purpose}
+        if purpose == "read" and not self._file:
+            options["isolation_level"] = "REPEATABLE READ"  # all its queries see one moment
+        try:
+            async with AsyncExitStack() as stack:
+                if self._file and purpose != "read":
+                    await stack.enter_async_context(self._writer)  # a queue is fairer than SQLite's retries
+                try:
+                    if self._file:  # aiosqlite leaves a thread behind when a file cannot be opened
+                        sqlite3.connect(self._file).close()
+                    connection = await stack.enter_async_context(self._engine.connect())
+                except Exception as error:  # drivers raise many kinds for a bad address
+                    raise self._failure(error) from None
+                await connection.execution_options(**options)
+                async with connection.begin():
+                    yield connection
+        except (sa.exc.DBAPIError, OSError) as error:
+            raise self._failure(error) from None
+
+# %% ../../nbs/toolbox/service/database.ipynb #020dcbf3
+class Database(_Connections):
+    """The part of `Store` that knows nothing of wind."""
+
+    def __init__(self, url: str | Path | None = None) -> None:
+        super().__init__(url)
+        self._known = _revisions()
 
     async def revision(self) -> str | None:
         """The version of the database's schema, such as "0001", or None if it has none yet."""
@@ -170,34 +206,6 @@ class Database:
         if revision != self._known[0]:
             state = f"has schema {revision}, not {self._known[0]}" if revision else "has not been set up"
             raise StoreError(f"The database {self.location} {state}. Run: windlab db upgrade")
-
-    def _failure(self, error: BaseException) -> StoreError:
-        reason = str(getattr(error, "orig", None) or error).partition("\n")[0] or type(error).__name__
-        for secret in filter(None, [self._url.password, *self._url.normalized_query.get("password", ())]):
-            reason = reason.replace(secret, "***")
-        return StoreError(f"The database {self.location} cannot be used: {reason.rstrip('.')}.")
-
-    @asynccontextmanager
-    async def _begin(self, purpose: Literal["read", "write", "migrate"]) -> AsyncIterator[AsyncConnection]:
-        """A transaction, which commits if the block ends well and otherwise leaves nothing."""
-        options: dict[str, Any] = {"purpose": purpose}
-        if purpose == "read" and not self._file:
-            options["isolation_level"] = "REPEATABLE READ"  # all its queries see one moment
-        try:
-            async with AsyncExitStack() as stack:
-                if self._file and purpose != "read":
-                    await stack.enter_async_context(self._writer)  # a queue is fairer than SQLite's retries
-                try:
-                    if self._file:  # aiosqlite leaves a thread behind when a file cannot be opened
-                        sqlite3.connect(self._file).close()
-                    connection = await stack.enter_async_context(self._engine.connect())
-                except Exception as error:  # drivers raise many kinds for a bad address
-                    raise self._failure(error) from None
-                await connection.execution_options(**options)
-                async with connection.begin():
-                    yield connection
-        except (sa.exc.DBAPIError, OSError) as error:
-            raise self._failure(error) from None
 
     @asynccontextmanager
     async def _transaction(self, purpose: Literal["read", "write"]) -> AsyncIterator[AsyncConnection]:

@@ -79,7 +79,7 @@ class NewFarm(Body):
             raise ValueError(f"n_turbines is {count}, but the layout has {len(layout)}")
         return count
 
-
+# %% ../../nbs/toolbox/service/farm_models.ipynb #312b320c
 class Wind(Columns):
     """The free wind at one height, in columns of equal length, with null for a missing reading."""
 
@@ -107,7 +107,7 @@ class Curve(Columns):
     power_kw: list[Annotated[float, Field(ge=0, le=50_000)]] = column("Power at each.", most=1000)
     ct: list[Annotated[float, Field(ge=0, le=2)]] | None = column("Else by momentum theory.", None, most=1000)
 
-
+# %% ../../nbs/toolbox/service/farm_models.ipynb #8d6dd0b9
 def _shares(defaults: Any, description: str) -> Any:
     description += " Up to 20 named shares from 0 to 0.5, which replace all the defaults."
     return Field(dict(defaults), max_length=20, description=description)
@@ -178,7 +178,7 @@ class Loaded(BaseModel):
     rows: int
     height_m: float
 
-
+# %% ../../nbs/toolbox/service/farm_models.ipynb #03a41030
 class TurbineYield(BaseModel):
     """One turbine's part, in MWh a year. net_mwh is its P50."""
 

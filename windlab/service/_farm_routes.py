@@ -39,7 +39,7 @@ _Offset = Annotated[int, Query(ge=0, le=10**9, description="Items to skip.")]
 _Limit = Annotated[int, Query(ge=1, le=100, description="Most items to send back.")]
 _FARM = ("path", "farm_id")
 
-# %% ../../nbs/toolbox/service/farm_routes.ipynb #30c8c64a
+# %% ../../nbs/toolbox/service/farm_routes.ipynb #684eb653
 def _fields(record: Farm | StoredYield) -> dict[str, Any]:
     def plain(value: Any) -> Any:
         if isinstance(value, pd.DataFrame):
@@ -71,7 +71,7 @@ def _completed(farm: models.NewFarm) -> dict[str, Any]:
     hub_m = turbine.hub_height_m if turbine and farm.layout else None
     return dict(farm, layout=layout, capacity_mw=capacity_mw, n_turbines=count, hub_height_m=hub_m)
 
-
+# %% ../../nbs/toolbox/service/farm_routes.ipynb #30c8c64a
 def _hub_height_m(farm: Farm) -> float | None:
     if farm.layout["hub_height_m"].notna().any():
         return round(float(farm.layout["hub_height_m"].mean()), 6)
@@ -110,7 +110,7 @@ def _at_hub(wind: pd.DataFrame, hub_m: float | None, shear: float | None) -> tup
         f"The wind was carried from {height_m:g} m to the mean hub height, {hub_m:g} m, by its shear.",
     )
 
-
+# %% ../../nbs/toolbox/service/farm_routes.ipynb #4eb81495
 def _assess(farm: Farm, wind: pd.DataFrame, request: models.YieldRequest) -> YieldAssessment:
     turbine, layout = _turbine(farm, request.turbine), farm.layout if len(farm.layout) else None
     if layout is None and farm.n_turbines > 1:
@@ -159,7 +159,7 @@ async def delete_farm(farm_id: _Key, store: _Store) -> None:
     """Delete a farm with its positions, wind and yields."""
     await store.delete_farm(farm_id)
 
-
+# %% ../../nbs/toolbox/service/farm_routes.ipynb #cf89d358
 @router.post("/{farm_id}/wind")
 async def load_wind(farm_id: _Key, request: models.Wind, store: _Store) -> models.Loaded:
     """Store all the rows or none. Each replaces any of the same height and time, so a repeat does no harm."""

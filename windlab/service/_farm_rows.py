@@ -74,7 +74,7 @@ class StoredYield:
     notes: list[str] = field(repr=False)
     turbines: pd.DataFrame = field(repr=False)
 
-# %% ../../nbs/toolbox/service/farm_rows.ipynb #1998afd4
+# %% ../../nbs/toolbox/service/farm_rows.ipynb #192d0fa2
 def _text(value: object, name: str) -> str:
     if not isinstance(value, str) or not value.strip() or len(value) > NAME_LENGTH:
         raise DataError(f"{name} must be text of 1 to {NAME_LENGTH} characters, and not only spaces.")
@@ -95,7 +95,7 @@ def optional(table: pd.DataFrame, name: str, low: float, high: float) -> Floats:
     """A column within its range, or NaN if the table lacks it."""
     return within(column_or_nan(table, name), name, low, high)
 
-
+# %% ../../nbs/toolbox/service/farm_rows.ipynb #0daba795
 def _turbine_rows(names: Sequence[object], numbers: pd.DataFrame, **owner: UUID) -> list[Row]:
     texts = [_text(str(name), "A turbine's name") for name in names]
     if len(set(texts)) < len(texts):
@@ -121,7 +121,7 @@ def position_rows(farm_id: UUID, layout: pd.DataFrame | None, hub_height_m: floa
     places = places.fillna({"hub_height_m": float(hub_height_m or np.nan)})
     return _turbine_rows(list(local["turbine"]), places, farm_id=farm_id)
 
-
+# %% ../../nbs/toolbox/service/farm_rows.ipynb #1998afd4
 def farm_row(n_positions: int, n_turbines: int | None, **given: Any) -> Row:
     """The row of wind_farm."""
     check_number(given["latitude_deg"], "latitude_deg", least=-90, most=90)
@@ -208,7 +208,7 @@ async def read_yields(connection: AsyncConnection, query: sa.Select[Any]) -> lis
     found = await _with_turbines(connection, query, per_turbine_aep.c.result_id, _ENERGY)
     return [StoredYield(**row, turbines=turbines) for row, turbines in found]
 
-
+# %% ../../nbs/toolbox/service/farm_rows.ipynb #0f25cb8d
 async def find_farm(connection: AsyncConnection, farm_id: UUID | str, *, lock: bool = False) -> Farm:
     """One farm. With `lock`, others who would change or delete it wait until the transaction ends."""
     query = sa.select(wind_farm).where(wind_farm.c.id == key(farm_id, "farm_id"))

@@ -23,7 +23,7 @@ Stamp = Annotated[str, Field(max_length=35, pattern=STAMP)]
 ModelWithCurve = Literal["V236", "IEA15", "NREL5", "V80"]
 TurbineModel = Literal[ModelWithCurve, "MM82"]
 
-# %% ../../nbs/toolbox/service/fields.ipynb #35c1edb0
+# %% ../../nbs/toolbox/service/fields.ipynb #038c9e1b
 class Body(BaseModel):
     """A JSON object that is taken at its word or not at all."""
 
@@ -48,7 +48,7 @@ class Columns(Body):
                 raise ValueError(f"{info.field_name} has {len(value):,} rows and {name} has {len(other):,}")
         return value
 
-
+# %% ../../nbs/toolbox/service/fields.ipynb #35c1edb0
 def example(**fields: Any) -> ConfigDict:
     """A request for the OpenAPI page to offer, where the defaults alone would not make a good one."""
     return ConfigDict(json_schema_extra={"examples": [fields]})
@@ -68,7 +68,7 @@ def setting(default: Any, low: float, high: float, description: str) -> Any:
     """The field of a number from `low` to `high` inclusive. A default of ... makes it required."""
     return Field(default, ge=low, le=high, description=f"{description} ({low:,.10g} to {high:,.10g}).")
 
-
+# %% ../../nbs/toolbox/service/fields.ipynb #ec7f17c4
 def times(stamps: list[str], *loc: str) -> pd.DatetimeIndex:
     """Stamps in UTC. Those without a zone are UTC already."""
     parsed = pd.to_datetime(stamps, format="ISO8601", utc=True, errors="coerce")

@@ -23,7 +23,7 @@ MAX_BODY_BYTES = 32_000_000
 TOKEN_VARIABLE = "WINDLAB_API_TOKEN"
 _OPEN_TO_ALL = re.compile(r"/|/docs|/openapi\.json|/static/[\w.-]+")
 
-# %% ../../nbs/toolbox/service/guards.ipynb #871aed4c
+# %% ../../nbs/toolbox/service/guards.ipynb #c3f02ead
 def is_loopback(host: str) -> bool:
     """Whether `host` plainly means this machine. No name is looked up."""
     try:
@@ -42,7 +42,7 @@ def checked_token(token: str | None) -> str:
         )
     return token
 
-
+# %% ../../nbs/toolbox/service/guards.ipynb #871aed4c
 def _check_host(scope: Scope, headers: Headers) -> None:
     named = re.fullmatch(r"(?:\[(.+)\]|([^:]+))(?::[0-9]+)?", headers.get("host", ""))
     host, arrived_on = (named[1] or named[2]) if named else "", (scope.get("server") or [""])[0]
@@ -73,7 +73,7 @@ def _check_json(headers: Headers) -> None:
         message = "Send JSON, with the header Content-Type: application/json. For the defaults, send {}."
         raise Refusal(415, ["header", "content-type"], message, "not_json")
 
-
+# %% ../../nbs/toolbox/service/guards.ipynb #a327774b
 def _check_size(size: float) -> None:
     if size > MAX_BODY_BYTES:
         message = f"The body may have {MAX_BODY_BYTES:,} bytes. Round the numbers, or send the rows in parts."

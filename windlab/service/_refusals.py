@@ -75,7 +75,7 @@ class Refusal(Exception):
         challenge = {"WWW-Authenticate": "Bearer"} if self.status == 401 else None
         return _response(self.status, [self.problem], challenge)
 
-
+# %% ../../nbs/toolbox/service/refusals.ipynb #b5972367
 def _refusal(error: DataError, loc: Sequence[str | int], status: int) -> Refusal:
     if isinstance(error, StoreError):
         return Refusal(503, [], str(error), "database")

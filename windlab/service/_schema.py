@@ -25,7 +25,7 @@ class _Utc(sa.TypeDecorator[datetime]):
     def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
         return self.process_bind_param(value, dialect)
 
-
+# %% ../../nbs/toolbox/service/schema.ipynb #b5d3b97f
 def _required(kind: Any, *names: str) -> list[sa.Column[Any]]:
     return [sa.Column(name, kind, nullable=False) for name in names]
 
@@ -73,6 +73,8 @@ wind_resource = _table(
     *_optional("wind_speed_ms", "wind_direction_deg", "shear_exponent", "air_density_kg_m3"),
     sa.UniqueConstraint("farm_id", "height_m", "time", name="uq_wind_resource_time"),
 )
+
+# %% ../../nbs/toolbox/service/schema.ipynb #828f04f8
 aep_result = _table(
     "aep_result",
     _owner("aep_result", "farm_id", wind_farm),

@@ -30,7 +30,7 @@ def _listen(host: str, port: int) -> socket.socket:
         reason = os.strerror(code) if code > 0 else "there is no such address"
         raise DataError(f"Cannot listen on {host}, port {port}: {reason}. Check --host and --port.") from None
 
-
+# %% ../../nbs/toolbox/service/server.ipynb #158b3eb0
 async def _database() -> str:
     async with Store() as store:
         await _prepare(store)

@@ -88,7 +88,7 @@ async def write_batch(connection: AsyncConnection, farm_id: UUID, batch: pd.Data
         values,
     )
 
-
+# %% ../../nbs/toolbox/service/wind_rows.ipynb #82cb7a48
 def wind_query(farm_id: UUID, height_m: float | None) -> sa.Select[Any]:
     """A query for a farm's wind, at one height or at all."""
     columns = wind_resource.c

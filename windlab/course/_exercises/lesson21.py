@@ -19,7 +19,7 @@ from ..checker import _Exercise
 # %% ../../../nbs/toolbox/course/exercises/lesson21.ipynb #d15ecc7d
 class _Database(sqlite3.Connection):
     def __deepcopy__(self, memo: object) -> "_Database":
-        copy = _Database(":memory:")
+        copy = _Database(":memory:", check_same_thread=False)
         self.backup(copy)
         return copy
 
@@ -39,7 +39,7 @@ def _holding(name: str, table: pd.DataFrame) -> _Database:
 def _one(db: _Database, query: str, *values: object) -> Any:
     return db.execute(query, values).fetchone()[0]
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson21.ipynb #31ac226a
 def _winds() -> list[tuple[_Database, int, float]]:
     era5 = datasets.era5()[:26_304]
     speed = np.hypot(era5["u_100m_ms"], era5["v_100m_ms"])

@@ -47,7 +47,7 @@ class _Pager:
 def _names(get_page: Callable[..., dict[str, Any]], most: Callable[[int], int]) -> list[str]:
     return [farm["name"] for farm in get_page(0, most(get_page(0, 1)["total"]))["items"]]
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson22.ipynb #0baac161
 def _other_farms() -> list[tuple[Callable[..., Any], pd.DataFrame, float]]:
     from fastapi.testclient import TestClient
 
@@ -67,7 +67,7 @@ def _other_farms() -> list[tuple[Callable[..., Any], pd.DataFrame, float]]:
         cases.append((post, scada, turbine.rated_power_kw))
     return list(cases)
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson22.ipynb #c4e4a47d
 EXERCISES = {
     "22.1": _Exercise(
         _masts,
