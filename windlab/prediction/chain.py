@@ -14,34 +14,20 @@ from sklearn.base import clone
 from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.utils.validation import check_is_fitted
 
-from .._arrays import Bools, Ints, Values, check_count, random_state
+from .._arrays import Floats, Ints, Values, check_count, random_state
 from .._tables import turbine_rows
 from ..curves._estimator import vector
 from ._channels import as_table
 from ._power_model import PowerModel, as_given, channels_of, possible
+from ._suspicion import doubted, rows_unchanged
 from .constraints import ConstraintResult, enforce_constraints
 from .imputation import MixtureImputer
 from .sensors import SensorDetector
 from ..turbine import Turbine, _check_turbine
 
-# %% ../../nbs/toolbox/prediction/chain.ipynb #989a4e10
-def _repeat_offender(blamed: Bools, records: list[Ints], memory: int) -> Bools:
-    """For each row, the channel most blamed in its turbine's last `memory` rows, if often enough."""
-    counts = np.zeros(blamed.shape)
-    for rows in records:
-        counts[rows] = pd.DataFrame(blamed[rows]).rolling(memory, min_periods=1).sum()
-    worst = np.arange(blamed.shape[1]) == counts.argmax(axis=1, keepdims=True)
-    return np.asarray(worst & (counts >= memory / 12))
-
-# %% ../../nbs/toolbox/prediction/chain.ipynb #986826cd
-def _rows_unchanged(inputs: pd.DataFrame, records: list[Ints]) -> Ints:
-    """How many of its turbine's rows in a row, up to this one, have shown each reading."""
-    lengths = np.ones(inputs.shape, np.intp)
-    for rows in records:
-        place = np.arange(len(rows))[:, None]
-        changed = np.diff(inputs.to_numpy()[rows], axis=0, prepend=np.nan) != 0
-        lengths[rows] += place - np.maximum.accumulate(place * changed)
-    return lengths
+# %% ../../nbs/toolbox/prediction/chain.ipynb #3b8b8a0e
+def _patience(inputs: pd.DataFrame, records: list[Ints]) -> Floats:
+    return np.asarray(np.maximum(2 * np.quantile(rows_unchanged(inputs, records), 0.99, axis=0), 6))
 
 # %% ../../nbs/toolbox/prediction/chain.ipynb #4a368459
 class FaultTolerantRegressor(PowerModel):
@@ -85,7 +71,7 @@ class FaultTolerantRegressor(PowerModel):
         inputs = possible(table, channels_of(table))
         complete, power = self._learn_rows(inputs, y)
         records = list(turbine_rows(table).values())
-        self._patience = np.maximum(2 * np.quantile(_rows_unchanged(inputs, records), 0.99, axis=0), 6)
+        self._patience = _patience(inputs, records)
         in_time = inputs.iloc[np.concatenate(records)]
         detector = SensorDetector(seed=seed, progress=self.progress)
         imputer = MixtureImputer(seed=seed, progress=self.progress)
@@ -100,12 +86,8 @@ class FaultTolerantRegressor(PowerModel):
         """True for each reading that is replaced: missing, impossible, stuck or blamed by the detector."""
         check_is_fitted(self, "regressor_")
         inputs, records = self._inputs(x), list(turbine_rows(as_table(x)).values())
-        doubted = inputs.isna().to_numpy() | (_rows_unchanged(inputs, records) > self._patience)
-        for memory in (self.memory, self.memory, 1) if len(inputs) else ():  # two lasting faults, one brief
-            sensor = self.detector_.diagnose(inputs.mask(doubted))["sensor"].to_numpy()
-            blamed = np.column_stack([sensor.astype(str) == str(name) for name in self.channels_])
-            doubted = doubted | _repeat_offender(blamed, records, memory)
-        return pd.DataFrame(doubted, inputs.index, inputs.columns)
+        doubts = doubted(inputs, records, self.detector_, self._patience, self.memory)
+        return pd.DataFrame(doubts, inputs.index, inputs.columns)
 
     def repair(self, x: Values) -> pd.DataFrame:
         """The channels as the regressor gets them. A row with no trusted reading is all NaN."""

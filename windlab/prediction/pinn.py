@@ -17,9 +17,9 @@ from .._arrays import Floats, Values, check_count, check_number
 from .._extras import needs_extra
 from . import _training
 from ._channels import as_table
-from ._power_model import PowerModel, as_given, channels_of, possible
+from ._power_model import PowerModel, Units, as_given, channels_of, possible
 from .physical import PhysicalModel
-from ..turbine import Turbine, _check_turbine, _needed
+from ..turbine import Turbine, _needed
 
 with needs_extra("neural", "A neural network"):
     import jax
@@ -61,20 +61,56 @@ def _collocation(rows: pd.DataFrame, turbine: Turbine, size: int, rng: np.random
     speed = rng.uniform(0, np.where(rng.random(size) < 0.8, 1.4 * rated_ms, turbine.cut_out_ms))
     near = np.clip(np.searchsorted(seen, speed) + rng.integers(-5, 5, size), 0, len(rows) - 1)
     points = rows.iloc[near].reset_index(drop=True)
-    blur = 1 + np.abs(speed - seen[near]) / max(
-        seen.std(), 0.5
-    )  # the further from the data, the less we know
+    blur = 1 + np.abs(speed - seen[near]) / max(seen.std(), 0.5)  # it grows away from the data
     for name in rows.columns.difference(["wind_speed_ms", "rotor_speed_rpm", "pitch_deg"], sort=False):
         points[name] += rng.normal(0, blur * rows[name].std())
-    if (
-        "rotor_speed_rpm" in rows
-    ):  # the rotor may keep pace with the wind, hold its speed, or anything between
+    if "rotor_speed_rpm" in rows:
         points["rotor_speed_rpm"] *= np.minimum(speed / np.maximum(seen[near], 0.1), 4) ** rng.random(size)
     points = possible(points.assign(wind_speed_ms=speed), list(rows.columns))
     return points.fillna(rows.median())
 
+# %% ../../nbs/19_pinn.ipynb #2e54167c
+def _train(
+    settings: "PhysicsInformedNetwork", rows: pd.DataFrame, power: Floats, units: Units
+) -> tuple[Any, Floats, PhysicalModel | None]:
+    """The trained layers, each epoch's loss, and the formula."""
+    rng, formula = np.random.default_rng(settings.seed), None
+    layers = _new_layers(rows.shape[1], settings.width, rng)
+    size = -(-len(rows) // 8192) * 8192  # few sizes, so that the compiled step is used again
+    order = np.resize(rng.permutation(len(rows)), size)
+    measured = made_up = units.inputs(rows.iloc[order]), units.power(power[order])
+    if settings.physics_weight:
+        formula = PhysicalModel(cast(Turbine, settings.turbine)).fit(rows, power)
+        points = _collocation(rows, formula.turbine, size, rng)
+        made_up = units.inputs(points), units.power(formula.predict(points).to_numpy())
+    layers, losses = _training.train(
+        layers,
+        _loss,
+        (*measured, *made_up, np.full(size, settings.physics_weight), np.full(size, settings.dropout)),
+        epochs=settings.epochs,
+        learning_rate=settings.learning_rate,
+        seed=settings.seed,
+        progress=settings.progress,
+    )
+    return jax.tree.map(np.array, layers), losses, formula
+
+# %% ../../nbs/19_pinn.ipynb #445f362d
+class _Network(PowerModel):
+    """The checks of a network's settings and rows."""
+
+    def _prepare(self, x: Values, y: Values) -> tuple[pd.DataFrame, Floats, Units]:
+        check_number(self.physics_weight, "physics_weight", least=0)
+        check_number(self.dropout, "dropout", least=0, below=1)
+        check_count(self.width, "width", 2)
+        check_count(self.seed, "seed", 0)
+        table = as_table(x)
+        inputs = possible(table, channels_of(table))
+        complete, power = self._learn_rows(inputs, y)
+        self._units = Units.of(inputs[complete], power)
+        return inputs[complete], power, self._units
+
 # %% ../../nbs/19_pinn.ipynb #dc56e54e
-class PhysicsInformedNetwork(PowerModel):
+class PhysicsInformedNetwork(_Network):
     """Power in kW from four dense ReLU layers, trained on measurements and on a fitted PhysicalModel.
 
     Every column of numbers but power_kw and true_* is an input. The loss is the squared error on the rows
@@ -110,48 +146,10 @@ class PhysicsInformedNetwork(PowerModel):
 
     def fit(self, x: Values, y: Values) -> Self:
         """Learn from healthy rows and their power in kW."""
-        check_number(self.physics_weight, "physics_weight", least=0)
-        check_number(self.dropout, "dropout", least=0, below=1)
-        check_count(self.width, "width", 2)
-        check_count(self.seed, "seed", 0)
-        table = as_table(x)
-        inputs = possible(table, channels_of(table))
-        complete, power = self._learn_rows(inputs, y)
-        rows, rng = inputs[complete], np.random.default_rng(self.seed)
-        self._center, self._spread = rows.mean().to_numpy(), _spread(rows.to_numpy())
-        self._level, self._range = power.mean(), _spread(power)
-
-        layers = _new_layers(rows.shape[1], self.width, rng)
-        size = -(-len(rows) // 8192) * 8192  # few sizes, so that the compiled step is used again
-        order = np.resize(rng.permutation(len(rows)), size)
-        measured = made_up = self._standardized(rows.iloc[order], power[order])
-        self.physics_ = None
-        if self.physics_weight:
-            _check_turbine(self.turbine)
-            self.physics_ = PhysicalModel(cast(Turbine, self.turbine)).fit(rows, power)
-            points = _collocation(rows, self.physics_.turbine, size, rng)
-            made_up = self._standardized(points, self.physics_.predict(points).to_numpy())
-        data = (*measured, *made_up, np.full(size, self.physics_weight), np.full(size, self.dropout))
-        layers, self.loss_curve_ = _training.train(
-            layers,
-            _loss,
-            data,
-            epochs=self.epochs,
-            learning_rate=self.learning_rate,
-            seed=self.seed,
-            progress=self.progress,
-        )
-        self._layers = jax.tree.map(np.array, layers)
+        self._layers, self.loss_curve_, self.physics_ = _train(self, *self._prepare(x, y))
         return self
 
     def predict(self, x: Values) -> Values:
         """Power in kW, unconstrained, and NaN where an input is missing or impossible."""
-        z = (self._inputs(x).to_numpy() - self._center) / self._spread
-        return as_given(self._level + self._range * _forward(self._layers, z), x)
-
-    def _standardized(self, rows: pd.DataFrame, power: Floats) -> tuple[Floats, Floats]:
-        return (rows.to_numpy() - self._center) / self._spread, (power - self._level) / self._range
-
-
-def _spread(values: Floats) -> Floats:
-    return np.where(values.std(axis=0) > 1e-9, values.std(axis=0), 1)
+        inputs = self._inputs(x)
+        return as_given(self._units.to_kw(_forward(self._layers, self._units.inputs(inputs))), x)

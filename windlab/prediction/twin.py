@@ -16,13 +16,13 @@ from sklearn.inspection import permutation_importance
 from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
-from .._arrays import Floats, Ints, check_count, check_number, random_state
+from .._arrays import Floats, check_count, check_number, random_state
 from .._progress import progress_bar
 from .._tables import check_one_turbine, column, require, turbine_rows
 from ..cleaning.automatic import clean
 from ..curves.bins import BinnedCurve
 from ..errors import DataError
-from ._twin_inputs import ErrorTable, weather_inputs
+from ._twin_inputs import ErrorTable, rows_by_model, weather_inputs
 from .constraints import enforce_constraints
 from ..turbine import Turbine
 
@@ -79,7 +79,7 @@ def _held_out_errors(model: Any, inputs: pd.DataFrame, power_kw: Floats) -> Erro
         )
     return ErrorTable.of(inputs["wind_speed_ms"].to_numpy(), error_kw)
 
-# %% ../../nbs/16_twin.ipynb #88348f2d
+# %% ../../nbs/16_twin.ipynb #98bad224
 _LEAST_LOSS = 0.02  # of rated: less than `clean` asks by default, since small losses add up
 _FEWEST_ROWS = 50
 
@@ -101,24 +101,11 @@ def _fit_one(name: str, own: pd.DataFrame, model: _CurveAndResidual) -> tuple[An
         )
     return clone(model).fit(inputs, power_kw), _held_out_errors(model, inputs, power_kw)
 
-
-def _by_model(twin: "DigitalTwin", scada: pd.DataFrame) -> list[tuple[str, Ints]]:
-    """Each turbine's rows in time order, with the name of the model that serves it."""
-    check_is_fitted(twin)
-    require(scada, "time", "wind_speed_ms")
-    turbines = turbine_rows(scada)
-    if len(twin._models) == 1:
-        return [(next(iter(twin._models)), rows) for rows in turbines.values()]
-    if strangers := [name for name in turbines if name not in twin._models]:
-        raise DataError(
-            f"The twin has no model of turbine {strangers[0]}. It knows {', '.join(twin._models)}."
-        )
-    return list(turbines.items())
-
-
+# %% ../../nbs/16_twin.ipynb #03828f78
 def _intervals(twin: "DigitalTwin", scada: pd.DataFrame, level: float) -> pd.DataFrame:
     check_number(level, "level", above=0, most=0.99)
-    parts, values = _by_model(twin, scada), np.empty((len(scada), 3))
+    check_is_fitted(twin)
+    parts, values = rows_by_model(scada, twin.turbines_), np.empty((len(scada), 3))
     for name, rows in parts:
         inputs = weather_inputs(scada.iloc[rows])
         speed, expected = inputs["wind_speed_ms"].to_numpy(), twin._models[name].predict(inputs)
@@ -127,25 +114,6 @@ def _intervals(twin: "DigitalTwin", scada: pd.DataFrame, level: float) -> pd.Dat
             [expected + np.minimum(lower, 0), expected, expected + np.maximum(upper, 0)]
         )
     return pd.DataFrame(values, scada.index, ["lower_kw", "expected_kw", "upper_kw"])
-
-
-def _importances(twin: "DigitalTwin", scada: pd.DataFrame, n_repeats: int) -> "pd.Series[float]":
-    check_count(n_repeats, "n_repeats", 1)
-    rises = []
-    for name, rows in _by_model(twin, scada):
-        model, (inputs, power_kw) = twin._models[name], _healthy(scada.iloc[rows], twin.turbine)
-        if len(inputs):
-            some = slice(None, None, len(inputs) // 10_000 + 1)
-            options = {
-                "scoring": "neg_mean_absolute_error",
-                "n_repeats": n_repeats,
-                "random_state": random_state(twin.seed),
-            }
-            found = permutation_importance(model, inputs[model.usual_.index][some], power_kw[some], **options)
-            rises.append(pd.Series(found.importances_mean, model.usual_.index))
-    if not rises:
-        raise DataError("The table has no healthy rows on which to measure importances.")
-    return pd.concat(rises, axis=1).mean(axis=1).sort_values(ascending=False).rename("importance_kw")
 
 # %% ../../nbs/16_twin.ipynb #6770facd
 class DigitalTwin(BaseEstimator):  # type: ignore[misc]
@@ -167,15 +135,13 @@ class DigitalTwin(BaseEstimator):  # type: ignore[misc]
     def fit(self, scada: pd.DataFrame, y: None = None) -> Self:
         """Clean a SCADA table and learn from its healthy rows. Power is read from the table, not from `y`."""
         require(scada, "time", "wind_speed_ms", "power_kw")
-        model = _CurveAndResidual(
-            _boosting(self.seed) if self.regressor is None else self.regressor, self.turbine
-        )
+        regressor = _boosting(self.seed) if self.regressor is None else self.regressor
+        model = _CurveAndResidual(regressor, self.turbine)
         turbines = progress_bar(turbine_rows(scada).items(), self.progress, unit="turbine")
         if not (fits := {name: _fit_one(name, scada.iloc[rows], model) for name, rows in turbines}):
             raise DataError("The table has no rows.")
         self._models = {name: fit[0] for name, fit in fits.items()}
-        self._errors = {name: fit[1] for name, fit in fits.items()}
-        self.turbines_ = list(fits)
+        self._errors, self.turbines_ = {name: fit[1] for name, fit in fits.items()}, list(fits)
         return self
 
     def predict(self, scada: pd.DataFrame) -> "pd.Series[float]":
@@ -194,3 +160,23 @@ class DigitalTwin(BaseEstimator):  # type: ignore[misc]
         """R² on a table's healthy rows."""
         keep = clean(scada, self.turbine, progress=False).keep.to_numpy()
         return float(r2_score(column(scada, "power_kw")[keep], self.predict(scada)[keep]))
+
+# %% ../../nbs/16_twin.ipynb #513410a9
+def _importances(twin: "DigitalTwin", scada: pd.DataFrame, n_repeats: int) -> "pd.Series[float]":
+    check_count(n_repeats, "n_repeats", 1)
+    check_is_fitted(twin)
+    rises = []
+    for name, rows in rows_by_model(scada, twin.turbines_):
+        model, (inputs, power_kw) = twin._models[name], _healthy(scada.iloc[rows], twin.turbine)
+        if len(inputs):
+            some = slice(None, None, len(inputs) // 10_000 + 1)
+            options = {
+                "scoring": "neg_mean_absolute_error",
+                "n_repeats": n_repeats,
+                "random_state": random_state(twin.seed),
+            }
+            found = permutation_importance(model, inputs[model.usual_.index][some], power_kw[some], **options)
+            rises.append(pd.Series(found.importances_mean, model.usual_.index))
+    if not rises:
+        raise DataError("The table has no healthy rows on which to measure importances.")
+    return pd.concat(rises, axis=1).mean(axis=1).sort_values(ascending=False).rename("importance_kw")

@@ -11,7 +11,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..energy.losses import _LOST, Losses, _month_hours, lost_energy
+from ..energy._ledger import LOST, month_hours
+from ..energy.losses import Losses, lost_energy
 from ..errors import DataError
 from ..prediction.twin import DigitalTwin
 from ..turbine import Turbine
@@ -48,11 +49,11 @@ def farm_account(turbines: Sequence[dict[str, Any]], incidents: pd.DataFrame) ->
     timed = [facts for facts in turbines if "start" in facts]
     first = min(pd.Timestamp(facts["start"]) for facts in timed)
     end = max(pd.Timestamp(facts["end"]) + pd.Timedelta(minutes=facts["interval_minutes"]) for facts in timed)
-    hours = len(turbines) * _month_hours(first, end).rename(str)
+    hours = len(turbines) * month_hours(first, end).rename(str)
     months = pd.DataFrame([month for facts in accounted for month in facts["losses"]["months"]])
     sums = months.groupby("month").sum(min_count=1).reindex(hours.index)
     unknown = (hours - (sums["hours"] - sums["unknown_hours"]).fillna(0)).round(6)
-    table = sums[["produced_mwh", "lost_mwh", *_LOST]].assign(hours=hours, unknown_hours=unknown)
+    table = sums[["produced_mwh", "lost_mwh", *LOST]].assign(hours=hours, unknown_hours=unknown)
     costliest = incidents[incidents["lost_mwh"] > 0].nlargest(10, "lost_mwh")
     totals = {str(name): float(value) for name, value in table.sum().items()}
     return totals | {"incidents": len(incidents), "months": _months(table), "costliest": _records(costliest)}
