@@ -16,7 +16,7 @@ from sklearn.utils.estimator_checks import check_estimator
 
 import windlab as wl
 from benchmarks import real2017
-from windlab.prediction import _mixture
+from windlab.prediction import _mixture, imputation
 
 assert_equal = pd.testing.assert_frame_equal
 
@@ -52,7 +52,7 @@ def test_every_pattern_agrees_with_the_textbook_formula():
         rng.random((200, 10)) < np.linspace(0.1, 0.9, 200)[:, None], np.nan, rng.normal(size=(200, 10))
     )
     x[np.isnan(x).all(axis=1), 0] = 1
-    for row, filled, variance in zip(x, *_mixture.fill(mixture, x), strict=True):
+    for row, filled, variance in zip(x, *imputation._fill(mixture, x), strict=True):
         gap, seen, parts = np.isnan(row), ~np.isnan(row), []
         for weight, mean, cov in zip(*mixture, strict=True):
             slope = cov[gap][:, seen] @ np.linalg.inv(cov[seen][:, seen])
@@ -69,7 +69,7 @@ def test_every_pattern_agrees_with_the_textbook_formula():
 def test_the_fit_matches_scikit_learns_on_the_complete_rows(share, tolerance):
     rows = draw(6000)
     theirs = GaussianMixture(2, random_state=0).fit(rows)
-    ours = _mixture.fit(punch(rows, share).to_numpy(), 2, 0)
+    ours = imputation._fit(punch(rows, share).to_numpy(), 2, 0)
     for mine, other in zip(ours, (theirs.weights_, theirs.means_, theirs.covariances_), strict=True):
         np.testing.assert_allclose(
             mine[ours.weights.argsort()], other[theirs.weights_.argsort()], atol=tolerance, rtol=tolerance

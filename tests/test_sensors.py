@@ -17,7 +17,7 @@ from sklearn.preprocessing import StandardScaler
 import windlab as wl
 from benchmarks import real2017
 from benchmarks.sensors import marks
-from windlab.prediction import _channels
+from windlab.prediction import sensors
 from windlab.prediction.autoencoder import WindowAutoencoder
 
 NAMES = ["a", "b", "c", "d"]
@@ -49,7 +49,7 @@ def model(request):
 def test_surprise_is_a_ratio_of_scipys_densities():
     rng = np.random.default_rng(0)
     roots, z = rng.normal(size=(2, 4, 6)), rng.normal(size=(5, 4))
-    clouds = _channels.Clouds(np.array([0.3, 0.7]), rng.normal(size=(2, 4)), roots @ roots.swapaxes(1, 2))
+    clouds = sensors._Clouds(np.array([0.3, 0.7]), rng.normal(size=(2, 4)), roots @ roots.swapaxes(1, 2))
     z[0, 1] = z[1, [0, 3]] = z[2] = np.nan
 
     def density(row, seen):
@@ -60,7 +60,7 @@ def test_surprise_is_a_ratio_of_scipys_densities():
     for i, j in np.argwhere(~np.isnan(z)):
         seen = ~np.isnan(z[i])
         expected[i, j] = np.log(density(z[i], seen & (np.arange(4) != j)) / density(z[i], seen))
-    np.testing.assert_allclose(_channels.surprise(clouds, z), expected)
+    np.testing.assert_allclose(sensors._surprise(clouds, z), expected)
 
 
 def test_false_alarms_are_as_asked(detector, autoencoder):
@@ -99,13 +99,6 @@ def test_fitting_counts_gaps_and_takes_a_constant_channel():
 def test_the_autoencoder_learns_and_sees_a_large_fault(autoencoder):
     assert autoencoder.loss_curve_[-1] < 0.6 * np.sqrt(2 / np.pi)  # the MAE of always answering the mean
     assert autoencoder.predict(record(500, 1).eval("a = a + 3")).mean() > 0.9
-
-
-def test_windows_cross_neither_gaps_nor_turbines():
-    minutes = pd.to_timedelta([20, 0, 10, 30, 60, 70, 80], unit="min")
-    table = pd.DataFrame({"time": pd.Timestamp("2020") + minutes, "turbine": list("AAAAAAB")})
-    expected = [[1, 2, 0], [1, 1, 1], [1, 1, 2], [2, 0, 3], [4, 4, 4], [4, 4, 5], [6, 6, 6]]
-    assert _channels.window_rows(table, 3, _channels.step_s(table)).tolist() == expected
 
 
 def test_the_contract(model):

@@ -10,13 +10,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
 from .._arrays import Floats, Values, check_count, check_number, floats, like, within
-from ._climate import climate_of, shares, uncertainties
+from ._climate import climate_of, shares, uncertainties, year_to_year
 from ..errors import DataError
 from ..turbine import Turbine, _check_turbine
 from ..wind.wakes import GaussianWake, JensenWake, wake_losses
@@ -26,99 +27,9 @@ _LOSSES = MappingProxyType(
     {"availability": 0.03, "electrical": 0.02, "performance": 0.015, "environment": 0.005}
 )
 
-# %% ../../nbs/20_yield.ipynb #6ea5ed65
-_IN_SPEED = MappingProxyType(
-    {"measurement": 0.02, "long-term correction": 0.015, "height and terrain": 0.02, "future climate": 0.01}
-)
-_IN_ENERGY = MappingProxyType({"power curve": 0.025, "other losses": 0.015})
-
-# %% ../../nbs/20_yield.ipynb #c73be574
+# %% ../../nbs/20_yield.ipynb #08ea5fe0
 def _gross_mwh(climate: pd.DataFrame, turbine: Turbine, speed_factor: float = 1) -> float:
     return float(8.76 * climate["frequency"] @ turbine.power_kw(speed_factor * climate["wind_speed_ms"]))
-
-
-def _sensitivity(climate: pd.DataFrame, turbine: Turbine) -> float:
-    return (
-        (_gross_mwh(climate, turbine, 1.03) - _gross_mwh(climate, turbine, 0.97))
-        / 0.06
-        / _gross_mwh(climate, turbine)
-    )
-
-# %% ../../nbs/20_yield.ipynb #47b721c1
-def exceedance_mwh(p50_mwh: Values, uncertainty: Values, probability: Values = 0.9) -> Values:
-    """The energy in MWh that is exceeded with `probability`, for a Gaussian error that is a share of P50."""
-    z = ndtri(within(probability, "probability", 1e-6, 1 - 1e-6))
-    energy = floats(p50_mwh, "p50_mwh") * np.maximum(1 - z * within(uncertainty, "uncertainty", 0, 10), 0)
-    return like(energy, p50_mwh, uncertainty, probability)
-
-# %% ../../nbs/20_yield.ipynb #e5ede974
-def _levels(p50_mwh: Values, uncertainty: Values) -> dict[str, Values]:
-    levels = {f"p{p}_mwh": exceedance_mwh(p50_mwh, uncertainty, p / 100) for p in (50, 75, 90)}
-    return levels | {"uncertainty": uncertainty}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class YieldAssessment:
-    """The result of `assess_yield`. Energies are in MWh a year, and losses and uncertainties are shares.
-
-    `losses` has each loss's `share` of what reached it and its `lost_mwh`, wakes first. `sensitivity` is the
-    share of energy for a share of wind speed. `notes` say what was assumed.
-    """
-
-    gross_mwh: float
-    losses: pd.DataFrame
-    capacity_factor: float
-    sensitivity: float
-    notes: list[str]
-    _turbines: pd.DataFrame = field(repr=False)
-    _in_speed: dict[str, float] = field(repr=False)
-    _in_energy: dict[str, float] = field(repr=False)
-    _variability: float = field(repr=False)
-    _response: tuple[Floats, Floats] = field(repr=False)  # factors on the speed, and on the energy
-
-    def budget(self, years: float = 20) -> "pd.Series[float]":
-        """Each source's standard deviation, as a share of the mean yield of `years`."""
-        check_number(years, "years", least=1)
-        in_speed = self._in_speed | {"year to year": self._variability / np.sqrt(years)}
-        parts = [pd.Series(in_speed) * abs(self.sensitivity), pd.Series(self._in_energy)]
-        return pd.Series(pd.concat(parts), name="uncertainty")
-
-    def exceedance(self, years: Sequence[float] | float = (1, 20)) -> pd.DataFrame:
-        """p50_mwh, p75_mwh, p90_mwh and uncertainty of the farm's mean yield over each span of `years`."""
-        spans = pd.Index(np.atleast_1d(years), name="years")
-        uncertainty = np.array([np.linalg.norm(self.budget(span)) for span in spans])
-        return pd.DataFrame(_levels(self._turbines["net_mwh"].sum(), uncertainty), spans)
-
-    def by_turbine(self, years: float = 20) -> pd.DataFrame:
-        """Each turbine's gross_mwh, wake_loss, and exceedance levels over `years`."""
-        others = np.sum(self.budget(years) ** 2) - self._in_energy["wakes"] ** 2
-        uncertainty = np.sqrt(others + self._turbines["wake_uncertainty"] ** 2)
-        return self._turbines[["gross_mwh", "wake_loss"]].assign(
-            **_levels(self._turbines["net_mwh"], uncertainty)
-        )
-
-    def monte_carlo(self, years: float = 20, *, n_draws: int = 20_000, seed: int = 0) -> Floats:
-        """Draws of the mean yield over `years`, with each error in speed put through the power curve."""
-        check_number(years, "years", least=1)
-        check_count(n_draws, "n_draws", 1)
-        check_count(seed, "seed", 0)
-        rng, in_speed = (
-            np.random.default_rng(seed),
-            [*self._in_speed.values(), self._variability / np.sqrt(years)],
-        )
-        speed, energy = (
-            np.maximum(rng.normal(1, list(spreads), (n_draws, len(spreads))), 0).prod(axis=1)
-            for spreads in (in_speed, self._in_energy.values())
-        )
-        return np.asarray(self._turbines["net_mwh"].sum() * np.interp(speed, *self._response) * energy)
-
-    def __repr__(self) -> str:
-        lines = [
-            f"{years:>2} year{'s' if years > 1 else ' '}: P50 {row.p50_mwh:,.0f}, P75 {row.p75_mwh:,.0f}, "
-            f"P90 {row.p90_mwh:,.0f} MWh a year (uncertainty {row.uncertainty:.1%})"
-            for years, (_, row) in zip((1, 20), self.exceedance().iterrows(), strict=True)
-        ]
-        return "\n".join([*lines, *self.notes])
 
 
 def _after_wakes(
@@ -143,14 +54,94 @@ def _loss_table(turbines: pd.DataFrame, others: Mapping[str, float]) -> pd.DataF
     reaching_mwh = turbines["gross_mwh"].sum() * (1 - share).cumprod().shift(fill_value=1)
     return pd.DataFrame({"share": share, "lost_mwh": share * reaching_mwh}).rename_axis("loss")
 
+# %% ../../nbs/20_yield.ipynb #6ea5ed65
+_IN_SPEED = MappingProxyType(
+    {"measurement": 0.02, "long-term correction": 0.015, "height and terrain": 0.02, "future climate": 0.01}
+)
+_IN_ENERGY = MappingProxyType({"power curve": 0.025, "other losses": 0.015})
 
-def _year_to_year(given: float | None, of_record: float | None, notes: list[str]) -> float:
-    if given is not None:
-        check_number(given, "variability", least=0, below=1)
-        return given
-    if of_record is None:
-        notes.append("With under ten whole years, the yearly mean wind is assumed to vary by 6%.")
-    return 0.06 if of_record is None else of_record
+# %% ../../nbs/20_yield.ipynb #fb74f293
+def _sensitivity(climate: pd.DataFrame, turbine: Turbine) -> float:
+    gain_mwh = _gross_mwh(climate, turbine, 1.03) - _gross_mwh(climate, turbine, 0.97)
+    return gain_mwh / 0.06 / _gross_mwh(climate, turbine)
+
+
+def _response(climate: pd.DataFrame, turbine: Turbine, gross_mwh: float) -> tuple[Floats, Floats]:
+    """Factors on the speed, and the factors on the energy that they bring."""
+    factors = np.linspace(0.4, 1.6, 61)
+    return factors, np.array([_gross_mwh(climate, turbine, factor) for factor in factors]) / gross_mwh
+
+# %% ../../nbs/20_yield.ipynb #47b721c1
+def exceedance_mwh(p50_mwh: Values, uncertainty: Values, probability: Values = 0.9) -> Values:
+    """The energy in MWh that is exceeded with `probability`, for a Gaussian error that is a share of P50."""
+    z = ndtri(within(probability, "probability", 1e-6, 1 - 1e-6))
+    energy = floats(p50_mwh, "p50_mwh") * np.maximum(1 - z * within(uncertainty, "uncertainty", 0, 10), 0)
+    return like(energy, p50_mwh, uncertainty, probability)
+
+# %% ../../nbs/20_yield.ipynb #304e030c
+def _budget(farm: "YieldAssessment", years: float) -> "pd.Series[float]":
+    check_number(years, "years", least=1)
+    in_speed = farm._in_speed | {"year to year": farm._variability / np.sqrt(years)}
+    parts = [pd.Series(in_speed) * abs(farm.sensitivity), pd.Series(farm._in_energy)]
+    return pd.Series(pd.concat(parts), name="uncertainty")
+
+
+def _levels(p50_mwh: Values, uncertainty: Values) -> dict[str, Values]:
+    levels = {f"p{p}_mwh": exceedance_mwh(p50_mwh, uncertainty, p / 100) for p in (50, 75, 90)}
+    return levels | {"uncertainty": uncertainty}
+
+
+def _by_turbine(farm: "YieldAssessment", years: float) -> pd.DataFrame:
+    turbines, others = farm._turbines, np.sum(_budget(farm, years) ** 2) - farm._in_energy["wakes"] ** 2
+    uncertainty = np.sqrt(others + turbines["wake_uncertainty"] ** 2)
+    return turbines[["gross_mwh", "wake_loss"]].assign(**_levels(turbines["net_mwh"], uncertainty))
+
+# %% ../../nbs/20_yield.ipynb #e5ede974
+@dataclass(frozen=True, eq=False, repr=False)
+class YieldAssessment:
+    """The result of `assess_yield`. Energies are in MWh a year, and losses and uncertainties are shares.
+
+    `losses` has each loss's `share` of what reached it and its `lost_mwh`, wakes first. `sensitivity` is the
+    share of energy for a share of wind speed. `notes` say what was assumed.
+    """
+
+    gross_mwh: float
+    losses: pd.DataFrame
+    capacity_factor: float
+    sensitivity: float
+    notes: list[str]
+    _turbines: pd.DataFrame = field(repr=False)
+    _in_speed: dict[str, float] = field(repr=False)
+    _in_energy: dict[str, float] = field(repr=False)
+    _variability: float = field(repr=False)
+    _response: tuple[Floats, Floats] = field(repr=False)  # factors on the speed, and on the energy
+
+    def budget(self, years: float = 20) -> "pd.Series[float]":
+        """Each source's standard deviation, as a share of the mean yield of `years`."""
+        return _budget(self, years)
+
+    def exceedance(self, years: Sequence[float] | float = (1, 20)) -> pd.DataFrame:
+        """p50_mwh, p75_mwh, p90_mwh and uncertainty of the farm's mean yield over each span of `years`."""
+        spans = pd.Index(np.atleast_1d(years), name="years")
+        uncertainty = np.array([np.linalg.norm(self.budget(span)) for span in spans])
+        return pd.DataFrame(_levels(self._turbines["net_mwh"].sum(), uncertainty), spans)
+
+    def by_turbine(self, years: float = 20) -> pd.DataFrame:
+        """Each turbine's gross_mwh, wake_loss, and exceedance levels over `years`."""
+        return _by_turbine(self, years)
+
+    def monte_carlo(self, years: float = 20, *, n_draws: int = 20_000, seed: int = 0) -> Floats:
+        """Draws of the mean yield over `years`, with each error in speed put through the power curve."""
+        return _draws(self, years, n_draws, seed)
+
+    def __repr__(self) -> str:
+        return "\n".join([*map(_in_words, self.exceedance().itertuples()), *self.notes])
+
+# %% ../../nbs/20_yield.ipynb #f9825345
+def _in_words(row: Any) -> str:
+    span = f"{row.Index:>2} year{'s' if row.Index > 1 else ' '}"
+    levels = f"P50 {row.p50_mwh:,.0f}, P75 {row.p75_mwh:,.0f}, P90 {row.p90_mwh:,.0f}"
+    return f"{span}: {levels} MWh a year (uncertainty {row.uncertainty:.1%})"
 
 # %% ../../nbs/20_yield.ipynb #3732c822
 def assess_yield(
@@ -182,8 +173,7 @@ def assess_yield(
     turbines["wake_uncertainty"] = (
         wake_uncertainty * turbines["wake_loss"].abs() / (1 - turbines["wake_loss"]).clip(0.05)
     )
-    variability = _year_to_year(variability, climate.variability, climate.notes)
-    factors = np.linspace(0.4, 1.6, 61)
+    variability = year_to_year(variability, climate.variability, climate.notes)
     return YieldAssessment(
         gross_mwh=float(turbines["gross_mwh"].sum()),
         losses=_loss_table(turbines, others),
@@ -194,9 +184,20 @@ def assess_yield(
         _in_speed=in_speed | {"length of the record": variability / np.sqrt(climate.years)},
         _in_energy=in_energy | {"wakes": turbines["wake_uncertainty"].mean()},
         _variability=variability,
-        _response=(
-            factors,
-            np.array([_gross_mwh(climate.table, turbine, f) for f in factors])
-            / turbines["gross_mwh"].iloc[0],
-        ),
+        _response=_response(climate.table, turbine, turbines["gross_mwh"].iloc[0]),
     )
+
+# %% ../../nbs/20_yield.ipynb #1928c239
+def _draws(farm: YieldAssessment, years: float, n_draws: int, seed: int) -> Floats:
+    check_number(years, "years", least=1)
+    check_count(n_draws, "n_draws", 1)
+    check_count(seed, "seed", 0)
+    rng = np.random.default_rng(seed)
+
+    def factor(spreads: list[float]) -> Floats:
+        """In each draw, the product of one random factor for each source."""
+        return np.asarray(np.maximum(rng.normal(1, spreads, (n_draws, len(spreads))), 0).prod(axis=1))
+
+    on_speed = factor([*farm._in_speed.values(), farm._variability / np.sqrt(years)])
+    on_energy = factor(list(farm._in_energy.values()))
+    return np.asarray(farm._turbines["net_mwh"].sum() * np.interp(on_speed, *farm._response) * on_energy)

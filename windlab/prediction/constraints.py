@@ -12,14 +12,12 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clone
-from sklearn.utils import get_tags
+from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
-from .._arrays import Floats, Ints, Values, check_count, check_number, floats, like
-from .._tables import column
+from .._arrays import Floats, Ints, Values, check_number, like
 from ..curves._estimator import vector
-from ..errors import DataError
+from ._constraint_inputs import Wrapper, moments, speeds, wind_in
 from ..turbine import Turbine, _check_turbine
 
 # %% ../../nbs/15_constraints.ipynb #aedf1376
@@ -39,10 +37,16 @@ def _share_out(power: Floats, moment: Ints, limit_kw: float) -> Floats:
     factor = np.divide(target, total, out=np.ones(len(total)), where=total > limit_kw)
     return np.asarray(power * factor[moment])
 
-# %% ../../nbs/15_constraints.ipynb #f5b24880
+# %% ../../nbs/15_constraints.ipynb #9a03b33d
 _RULES = pd.Index(["C1", "C2", "C3", "C4", "C5"], name="rule")
 
 
+def _changes(before: Floats, after: Floats, rule: Ints) -> pd.DataFrame:
+    row = np.flatnonzero((before != after) & ~np.isnan(before))
+    names = _RULES[rule[row] - 1]
+    return pd.DataFrame({"rule": names, "row": row, "original_kw": before[row], "corrected_kw": after[row]})
+
+# %% ../../nbs/15_constraints.ipynb #a1ed44d3
 @dataclass(frozen=True, eq=False, repr=False)
 class ConstraintResult:
     """The corrected `power_kw`, in the form of the input, and a record of each change.
@@ -67,36 +71,7 @@ class ConstraintResult:
         corrected, rows = self.violations["row"].nunique(), np.size(self.power_kw)
         return f"ConstraintResult: {corrected:,} of {rows:,} rows corrected{skipped}"
 
-
-def _changes(before: Floats, after: Floats, rule: Ints) -> pd.DataFrame:
-    row = np.flatnonzero((before != after) & ~np.isnan(before))
-    names = _RULES[rule[row] - 1]
-    return pd.DataFrame({"rule": names, "row": row, "original_kw": before[row], "corrected_kw": after[row]})
-
-
-def _for_each_row(values: Values, rows: int, name: str) -> Values:
-    if np.ndim(values) == 0:
-        return np.full(rows, values)
-    if np.shape(values)[0] != rows:
-        raise DataError(f"power_kw has {rows:,} rows and {name} has {len(values):,}. Give one for each row.")
-    return values
-
-
-def _speeds(wind_speed_ms: Values, rows: int) -> Floats:
-    speed = floats(wind_speed_ms, "wind_speed_ms")  # None becomes NaN
-    return vector(_for_each_row(speed, rows, "wind_speed_ms"), "wind_speed_ms")
-
-
-def _moments(time: Values, rows: int) -> Ints:
-    """A number for each row, shared by the rows of one stamp."""
-    if time is None or np.ndim(time) > 1:
-        raise DataError('A grid limit needs to know which rows happen together. Pass time=scada["time"].')
-    moment = pd.factorize(pd.Series(_for_each_row(time, rows, "time")))[0]
-    if (moment < 0).any():
-        raise DataError(f"Row {moment.argmin()} has no time, so it belongs to no farm total. Set it aside.")
-    return moment
-
-
+# %% ../../nbs/15_constraints.ipynb #32d6788a
 def _skipped(speed: Floats, moment: Ints | None, limit_kw: float | None, turbine: Turbine) -> dict[str, str]:
     skipped = dict.fromkeys(["C3", "C4"], "there is no wind speed") if np.isnan(speed).all() else {}
     if moment is not None and limit_kw is not None:
@@ -105,7 +80,7 @@ def _skipped(speed: Floats, moment: Ints | None, limit_kw: float | None, turbine
             skipped["C5"] = f"the ratings add up to {most_kw:,.0f} kW, so this limit can never bind"
     return skipped
 
-
+# %% ../../nbs/15_constraints.ipynb #536b0673
 def _result(
     stages: list[Floats], rule: Ints, skipped: dict[str, str], power_kw: Values, *others: Values
 ) -> ConstraintResult:
@@ -132,56 +107,18 @@ def enforce_constraints(
     are then scaled in proportion until their sum is within that limit.
     """
     turbine, power = _check_turbine(turbine), vector(power_kw, "power_kw")
-    speed, moment = _speeds(wind_speed_ms, len(power)), None
+    speed, moment = speeds(wind_speed_ms, len(power)), None
     possible, rule = _turbine_rules(power, speed, turbine)
     delivered = possible
     if grid_limit_kw is not None:
         check_number(grid_limit_kw, "grid_limit_kw", least=0)
-        moment = _moments(time, len(power))
+        moment = moments(time, len(power))
         delivered = _share_out(possible, moment, float(grid_limit_kw))
     skipped = _skipped(speed, moment, grid_limit_kw, turbine)
     return _result([power, possible, delivered], rule, skipped, power_kw, wind_speed_ms, time)
 
-# %% ../../nbs/15_constraints.ipynb #d1f5370a
-def _wind_in(x: Values, where: str | int | None) -> Floats | None:
-    """The wind speeds among a model's inputs."""
-    if where is None:
-        return None
-    if not hasattr(x, "shape"):
-        x = np.asarray(x, dtype=object)
-    if len(x.shape) < 2:
-        return floats(x, "x (wind speed)")
-    mend = "Set wind_column to the wind speed's name or position, or to None to go without C3 and C4."
-    if isinstance(where, str):
-        if where not in getattr(x, "columns", ()):
-            raise DataError(f"x has no column named {where}. {mend}")
-        return column(x, where)
-    check_count(where, "wind_column", 0)
-    if where >= x.shape[1]:
-        raise DataError(f"x has no column at position {where}. {mend}")
-    if hasattr(x, "tocsc"):  # a sparse matrix
-        return vector(x.tocsc()[:, [where]].toarray(), "wind speed")
-    return vector(x.iloc[:, where] if isinstance(x, pd.DataFrame) else x[:, where], "wind speed")
-
-
-class _Wrapper(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
-    """Tells scikit-learn that the wrapper takes whatever input its regressor takes."""
-
-    @property
-    def n_features_in_(self) -> int:
-        return int(self.regressor_.n_features_in_)
-
-    @property
-    def feature_names_in_(self) -> Values:
-        return self.regressor_.feature_names_in_
-
-    def __sklearn_tags__(self) -> Any:
-        tags, inner = super().__sklearn_tags__(), get_tags(self.regressor)
-        tags.input_tags, tags.target_tags = inner.input_tags, inner.target_tags
-        return tags
-
 # %% ../../nbs/15_constraints.ipynb #cb2dd285
-class ConstrainedRegressor(_Wrapper):
+class ConstrainedRegressor(Wrapper):
     """Any scikit-learn regressor of power in kW, with C1 to C4 applied to its predictions.
 
     `wind_column` is the name or position of the wind speed in m/s among the inputs, or None to go without
@@ -196,14 +133,14 @@ class ConstrainedRegressor(_Wrapper):
     def fit(self, x: Values, y: Values, **fit_params: Any) -> Self:
         """Fit a copy of the regressor. The rules play no part in this."""
         _check_turbine(self.turbine)
-        _wind_in(x, self.wind_column)  # better to fail now than after a long fit
+        wind_in(x, self.wind_column)  # better to fail now than after a long fit
         self.regressor_ = clone(self.regressor).fit(x, y, **fit_params)
         return self
 
     def constrain(self, x: Values) -> ConstraintResult:
         """The predictions with their violations. Several outputs for a row are counted one by one."""
         check_is_fitted(self)
-        raw, speed = self.regressor_.predict(x), _wind_in(x, self.wind_column)
+        raw, speed = self.regressor_.predict(x), wind_in(x, self.wind_column)
         if np.ndim(raw) < 2:
             return enforce_constraints(raw, speed, self.turbine)
         speed = None if speed is None else np.repeat(speed, np.shape(raw)[1])

@@ -5,142 +5,73 @@
 # %% auto #0
 __all__ = ['MixtureImputer']
 
-# %% ../../nbs/18_imputation.ipynb #7979bdf9
-from collections.abc import Hashable
-from typing import Any, NamedTuple, Self
+# %% ../../nbs/18_imputation.ipynb #14060c95
+from typing import Self
 
 import numpy as np
-import pandas as pd
-from sklearn import get_config
-from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
-from sklearn.utils.validation import check_is_fitted
+from sklearn.cluster import KMeans
 
-from .._arrays import Floats, Values, check_count, floats
+from .._arrays import Floats, Values, check_count
 from .._progress import progress_bar
-from .._tables import require
-from ..columns import limits
-from ..errors import DataError
-from . import _mixture
-from ._channels import as_table
+from ._imputer import Imputer, sample
+from ._mixture import FLOOR, Mixture, blocks, condition, invert, step
 
-# %% ../../nbs/18_imputation.ipynb #443cfd2e
-def _is_numeric(values: "pd.Series[Any]") -> bool:
-    kind = pd.api.types.infer_dtype(values)
-    return kind in ("floating", "integer", "mixed-integer-float", "integer-na") or (
-        values.dtype == object and bool(values.isna().all())
-    )
+# %% ../../nbs/18_imputation.ipynb #6b9f257f
+def _fill(mixture: Mixture, z: Floats) -> tuple[Floats, Floats]:
+    """`z` with conditional means in its gaps, and their variances, which are zero outside the gaps."""
+    filled, variance, inverse = z.copy(), np.zeros_like(z), invert(mixture.covariances)
+    for block in blocks(z, len(mixture.weights)):
+        _, shares, offsets, covariances = condition(mixture, inverse, block)
+        gaps = block.patterns[block.pattern].T  # each row's missing columns
+        guesses = offsets[:, gaps, np.arange(len(block.rows))] + mixture.means[:, gaps]
+        within = np.einsum("kpgg->kgp", covariances)[:, :, block.pattern]
+        mean = np.einsum("kr,kgr->gr", shares, guesses)  # components, gaps and rows
+        filled[block.rows, gaps] = mean
+        variance[block.rows, gaps] = np.einsum("kr,kgr->gr", shares, within + (guesses - mean) ** 2)
+    return filled, variance
 
-
-def _evidence(table: pd.DataFrame, name: Any) -> Floats:
-    """A column's values, with NaN also for those too large to compute with."""
-    values = floats(table[name], str(name))
-    return np.where(np.abs(values) < 1e100, values, np.nan)
-
-
-class _Channel(NamedTuple):
-    """How a column enters the mixture: standardised, as a sine and cosine, or, if constant, not at all."""
-
-    width: int
-    center: float
-    scale: float
-    low: float
-    high: float
-
-    @classmethod
-    def learn(cls, name: Hashable, values: Floats) -> Self:
-        seen = values[~np.isnan(values)]
-        if not len(seen) or np.ptp(seen) < 1e-100:
-            return cls(0, seen[0], 0, 0, 0) if len(seen) else cls(0, np.nan, np.nan, 0, 0)
-        low, high = limits(str(name)) or (-np.inf, np.inf)
-        width = 2 if str(name).endswith("direction_deg") else 1
-        return cls(width, seen.mean(), seen.std(), min(low, seen.min()), max(high, seen.max()))
-
-    def encode(self, values: Floats) -> list[Floats]:
-        if self.width == 2:
-            return [np.sin(np.radians(values)), np.cos(np.radians(values))]
-        return [np.clip((values - self.center) / self.scale, -1e3, 1e3)] if self.width else []
-
-    def decode(self, mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
-        """The filled values and their standard deviations, in the column's unit."""
-        if self.width == 0:
-            return np.full(len(mean), self.center), np.full(len(mean), self.scale)
-        if self.width == 1:
-            filled = np.clip(self.center + self.scale * mean[:, 0], self.low, self.high)
-            return filled, self.scale * np.sqrt(variance[:, 0])
-        angle = np.degrees(np.arctan2(*mean.T))
-        chord = np.sqrt(variance.sum(axis=1) + (1 - np.hypot(*mean.T)) ** 2)
-        spread = 2 * np.degrees(np.arcsin(np.minimum(chord / 2, 1)))
-        return angle if self.low < 0 else angle.round(10) % 360, spread
+# %% ../../nbs/18_imputation.ipynb #bf1413b8
+def _improve(mixture: Mixture, z: Floats) -> Mixture:
+    parts, before = list(blocks(z, len(mixture.weights))), -np.inf
+    for _ in range(100):
+        mixture, log_likelihood = step(mixture, parts)
+        if log_likelihood - before < 3e-3 * len(z):
+            break
+        before = log_likelihood
+    return mixture
 
 
-def _encode(table: pd.DataFrame, channels: dict[Any, _Channel]) -> Floats:
-    parts = [part for name, channel in channels.items() for part in channel.encode(_evidence(table, name))]
-    return np.column_stack(parts) if parts else np.empty((len(table), 0))
+def _fit(z: Floats, n_components: int, seed: int) -> Mixture:
+    """A mixture for standardised rows with gaps."""
+    width = z.shape[1]
+    single = _improve(Mixture(np.ones(1), np.zeros((1, width)), np.eye(width)[None]), z)
+    start = _fill(single, z)[0]
+    n_components = min(n_components, len(np.unique(start.round(4), axis=0)))
+    clusters = KMeans(n_components, n_init=1, max_iter=20, random_state=seed).fit(start)
+    spread = (clusters.inertia_ / start.size + FLOOR) * np.eye(width)
+    equal = np.full(n_components, 1 / n_components)
+    return _improve(Mixture(equal, clusters.cluster_centers_, np.array([spread] * n_components)), z)
+
+# %% ../../nbs/18_imputation.ipynb #4bef7823
+def _fit_several(settings: "MixtureImputer", z: Floats) -> list[Mixture]:
+    for name, least in [("n_components", 1), ("n_mixtures", 1), ("max_rows", 2), ("seed", 0)]:
+        check_count(getattr(settings, name), name, least)
+    rng, mixtures = np.random.default_rng(settings.seed), []
+    for _ in progress_bar(range(settings.n_mixtures if z.size else 0), settings.progress, unit="fit"):
+        rows = sample(z, settings.max_rows, rng)
+        affordable = int(np.median(np.sum(~np.isnan(rows), axis=0))) // (10 * (z.shape[1] + 1))
+        size = max(1, min(settings.n_components, affordable))
+        mixtures.append(_fit(rows, size, int(rng.integers(2**31))))
+    return mixtures
 
 
-def _sample(z: Floats, most: int, rng: np.random.Generator) -> Floats:
-    """About `most` rows, among them some of each column's values, however rare."""
-    if len(z) <= most:
-        return z
-    rows = rng.choice(len(z), most, replace=False)
-    for seen in ~np.isnan(z.T):
-        if seen[rows].sum() < min(200, most // 10 + 1):
-            rows = np.union1d(rows, rng.permutation(np.flatnonzero(seen))[:200])
-    return z[rows]
-
-
-def _with_fills(values: "pd.Series[Any]", filled: Floats) -> "pd.Series[Any]":
-    """A float column keeps its type; whole numbers become floats."""
-    given = floats(values, str(values.name))
-    merged = pd.Series(np.where(np.isnan(given), filled, given), values.index)
-    return merged.astype(values.dtype) if values.dtype.kind == "f" else merged
-
-
-class _Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
-    """The bookkeeping of columns that scikit-learn expects of a transformer."""
-
-    def _learn_columns(self, x: Values) -> Floats:
-        """The rows that hold anything, encoded."""
-        table = as_table(x)
-        numeric = [name for name in table if _is_numeric(table[name])]
-        channels = {name: _Channel.learn(name, _evidence(table, name)) for name in numeric}
-        empty = [name for name, channel in channels.items() if np.isnan(channel.center)]
-        if len(empty) == len(channels):
-            raise DataError("There is nothing to fit: no column holds a number. Check pd.DataFrame.dtypes.")
-        self._channels, self._names, self.empty_columns_ = channels, table.columns, empty
-        self._by_name, self.n_features_in_ = isinstance(x, pd.DataFrame), table.shape[1]
-        self.feature_names_in_ = np.array(table.columns, dtype=object)
-        if not all(isinstance(name, str) for name in table):
-            del self.feature_names_in_
-        z = _encode(table, channels)
-        return np.asarray(z[~np.isnan(z).all(axis=1)])
-
-    def _match_columns(self, x: Values) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The table as given, and under the names that `fit` saw."""
-        check_is_fitted(self, "n_components_")
-        table = as_table(x)
-        if isinstance(x, pd.DataFrame) and self._by_name:
-            if absent := [str(name) for name in self._channels if name not in table]:
-                raise DataError(f"x has no column {' or '.join(absent)}. To have one filled, add it as NaN.")
-            output = getattr(self, "_sklearn_output_config", {}).get("transform")
-            if (output or get_config()["transform_output"]) != "default":  # it will relabel by position
-                require(table, *self._names)
-                table = table[self._names]
-            return table, table
-        if table.shape[1] != self.n_features_in_:
-            raise DataError(
-                f"X has {table.shape[1]} features, but {type(self).__name__} is expecting "
-                f"{self.n_features_in_} features as input. Pass the columns that it was fitted on."
-            )
-        return table, table.set_axis(self._names, axis=1)
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
-        return tags
+def _pool(mixtures: list[Mixture], z: Floats) -> tuple[Floats, Floats]:
+    """As `_fill`, averaged over several mixtures. Their disagreement adds to the variance."""
+    means, variances = np.array([_fill(mixture, z) for mixture in mixtures]).swapaxes(0, 1)
+    return means.mean(axis=0), variances.mean(axis=0) + means.var(axis=0)
 
 # %% ../../nbs/18_imputation.ipynb #afc403e5
-class MixtureImputer(_Imputer):
+class MixtureImputer(Imputer):
     """Fill NaN with its conditional mean under Gaussian mixtures, and leave everything else as it is.
 
     `n_mixtures` fits from different starts are averaged. Each has up to `n_components` components and learns
@@ -168,51 +99,17 @@ class MixtureImputer(_Imputer):
 
     def fit(self, x: Values, y: Values = None) -> Self:
         """Learn how the columns of a DataFrame or array vary together. `y` is ignored."""
-        for name, least in [("n_components", 1), ("n_mixtures", 1), ("max_rows", 2), ("seed", 0)]:
-            check_count(getattr(self, name), name, least)
-        z, rng = self._learn_columns(x), np.random.default_rng(self.seed)
-        self._mixtures = []
-        for _ in progress_bar(range(self.n_mixtures if z.size else 0), self.progress, unit="fit"):
-            rows = _sample(z, self.max_rows, rng)
-            affordable = int(np.median(np.sum(~np.isnan(rows), axis=0))) // (10 * (z.shape[1] + 1))
-            size = max(1, min(self.n_components, affordable))
-            self._mixtures.append(_mixture.fit(rows, size, int(rng.integers(2**31))))
+        self._mixtures = _fit_several(self, self._learn_columns(x))
         self.n_components_ = max((len(mixture.weights) for mixture in self._mixtures), default=0)
         return self
 
     def transform(self, x: Values) -> Values:
         """A copy of `x` with its gaps filled: a DataFrame for a DataFrame, and otherwise an array."""
-        table, named = self._match_columns(x)
-        result = table.copy()
-        estimates = self._estimate(named)
-        for label, name in zip(table, named, strict=True):
-            if name in estimates and name not in self.empty_columns_ and named[name].isna().any():
-                result[label] = _with_fills(named[name], estimates[name][0]).array
-        return result if isinstance(x, pd.DataFrame) else result.to_numpy(copy=True)
+        return self._filled(x, lambda z: _pool(self._mixtures, z))
 
     def standard_deviation(self, x: Values) -> Values:
         """How far each fill may be off, in its column's unit, and 0 for what was observed.
 
         The result has the rows of `x` and those of its columns that were fitted as numbers.
         """
-        table, named = self._match_columns(x)
-        estimates = self._estimate(named)
-        spread = {
-            label: np.where(named[name].isna(), estimates[name][1], 0)
-            for label, name in zip(table, named, strict=True)
-            if name in estimates
-        }
-        result = pd.DataFrame(spread, table.index)
-        return result if isinstance(x, pd.DataFrame) else result.to_numpy(copy=True)
-
-    def _estimate(self, table: pd.DataFrame) -> dict[Any, tuple[Floats, Floats]]:
-        mean = _encode(table, self._channels)
-        variance, gappy = np.zeros_like(mean), np.flatnonzero(np.isnan(mean).any(axis=1))
-        for start in progress_bar(range(0, len(gappy), 50_000), self.progress, unit="batch"):
-            rows = gappy[start : start + 50_000]
-            mean[rows], variance[rows] = _mixture.pool(self._mixtures, mean[rows])
-        ends = np.cumsum([channel.width for channel in self._channels.values()])
-        return {
-            name: channel.decode(mean[:, end - channel.width : end], variance[:, end - channel.width : end])
-            for (name, channel), end in zip(self._channels.items(), ends, strict=True)
-        }
+        return self._spread(x, lambda z: _pool(self._mixtures, z))

@@ -9,10 +9,11 @@ __all__ = ['producing_rows', 'rank_channels', 'SensorDetector']
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from scipy.special import gammaln, logsumexp
 from sklearn.base import BaseEstimator
 from sklearn.ensemble import RandomForestRegressor
 from sklearn.inspection import permutation_importance
@@ -24,14 +25,7 @@ from .._arrays import Floats, Values, check_count, check_number, random_state
 from .._progress import progress_bar
 from .._tables import column, stamps, turbine_rows
 from ..errors import DataError
-from windlab.prediction._channels import (
-    Clouds,
-    Scaling,
-    as_table,
-    input_names,
-    readings,
-    surprise,
-)
+from ._channels import Scaling, as_table, in_kind, input_names, readings
 
 # %% ../../nbs/17_sensors.ipynb #50828a6d
 def producing_rows(scada: pd.DataFrame, from_ms: float = 3, to_ms: float = 10.5) -> "pd.Series[bool]":
@@ -89,20 +83,93 @@ def _spoil(rows: pd.DataFrame, channel: str, kind: str, size: float) -> pd.DataF
     return rows.assign(**{channel: rows[channel] + sign * size * (hours % 24 / 24 if kind == "drift" else 1)})
 
 # %% ../../nbs/17_sensors.ipynb #d8d6c003
-def _fit_clouds(z: Floats, n_components: int, season_margin: float, seed: int) -> Clouds:
+class _Clouds(NamedTuple):
+    """A mixture. Each array has the components on its first axis."""
+
+    weights: Floats
+    means: Floats
+    covariances: Floats
+
+
+def _fit_clouds(z: Floats, n_components: int, season_margin: float, seed: int) -> _Clouds:
     sample = np.random.default_rng(seed).permutation(z)[:10_000]
     size = min(n_components, 1 + len(sample) // (20 * z.shape[1]), len(np.unique(sample, axis=0)))
     mixture = GaussianMixture(size, reg_covar=0.003, tol=0.01, random_state=seed).fit(sample)
     daily_means = pd.DataFrame(z).groupby(np.arange(len(z)) // 144).mean()
     wander = np.cov(daily_means.T, ddof=0)
-    return Clouds(mixture.weights_, mixture.means_, mixture.covariances_ + season_margin * wander)
+    return _Clouds(mixture.weights_, mixture.means_, mixture.covariances_ + season_margin * wander)
+
+# %% ../../nbs/17_sensors.ipynb #a728f085
+_FREEDOM = 8  # the fewer degrees of freedom, the heavier the tails
+
+
+def _log_density(distance: Floats, width: int, log_volume: Values) -> Floats:
+    power = (_FREEDOM + width) / 2
+    constant = gammaln(power) - gammaln(_FREEDOM / 2) - width / 2 * np.log(_FREEDOM * np.pi)
+    return np.asarray(constant - log_volume / 2 - power * np.log1p(np.maximum(distance, 0) / _FREEDOM))
+
+# %% ../../nbs/17_sensors.ipynb #493f4a01
+def _surprise_of_complete(clouds: _Clouds, z: Floats) -> Floats:
+    precisions, width = np.linalg.inv(clouds.covariances), z.shape[1]
+    log_volume = np.linalg.slogdet(clouds.covariances)[1][:, None, None]
+    diagonal, log_weight = np.einsum("kjj->kj", precisions)[:, None], np.log(clouds.weights)[:, None, None]
+    offset = z - clouds.means[:, None]  # (ellipses, rows, channels)
+    pull = offset @ precisions
+    distance = (pull * offset).sum(axis=2, keepdims=True)
+    whole = _log_density(distance, width, log_volume)
+    others = _log_density(distance - pull**2 / diagonal, width - 1, log_volume + np.log(diagonal))
+    return np.asarray(logsumexp(log_weight + others, axis=0) - logsumexp(log_weight + whole, axis=0))
+
+# %% ../../nbs/17_sensors.ipynb #f09f3dda
+def _surprise(clouds: _Clouds, z: Floats) -> Floats:
+    """−ln p(reading | the row's other readings) for each standardised value, and NaN for NaN."""
+    result, present = np.full(z.shape, np.nan), ~np.isnan(z)
+    for alike in pd.DataFrame(present).groupby(list(range(z.shape[1]))).indices.values():
+        seen = np.flatnonzero(present[alike[0]])
+        part = _Clouds(clouds.weights, clouds.means[:, seen], clouds.covariances[:, seen[:, None], seen])
+        for rows in np.array_split(alike, 1 + len(alike) // 2000) if len(seen) else []:
+            result[np.ix_(rows, seen)] = _surprise_of_complete(part, z[np.ix_(rows, seen)])
+    return result
 
 # %% ../../nbs/17_sensors.ipynb #4497ace9
-def _held_out_scores(z: Floats, fit: Callable[[Floats], Clouds], progress: bool) -> Floats:
+def _held_out_scores(z: Floats, fit: Callable[[Floats], _Clouds], progress: bool) -> Floats:
     """Each quarter of the record, scored by a model of the other three."""
     quarters = np.array_split(np.arange(len(z)), 4)
     bar = progress_bar(quarters, progress, unit="fit")
-    return np.concatenate([surprise(fit(np.delete(z, rows, axis=0)), z[rows]).max(axis=1) for rows in bar])
+    return np.concatenate([_surprise(fit(np.delete(z, rows, axis=0)), z[rows]).max(axis=1) for rows in bar])
+
+# %% ../../nbs/17_sensors.ipynb #e1d9d580
+def _calibrate(settings: "SensorDetector", z: Floats) -> tuple[_Clouds, Floats, float]:
+    """The mixture, the held-out scores and the threshold, from healthy rows in time order."""
+    margin, seed = settings.season_margin, random_state(settings.seed)
+    fit = partial(_fit_clouds, n_components=settings.n_components, season_margin=margin, seed=seed)
+    scores = _held_out_scores(z, fit, settings.progress)
+    return fit(z), scores, float(np.quantile(scores, 1 - settings.false_alarm_rate))
+
+
+def _verdicts(surprises: pd.DataFrame, threshold: float) -> pd.DataFrame:
+    score = surprises.max(axis=1).to_numpy()
+    faulty = score > threshold
+    suspect = np.array(list(surprises), dtype=object)[surprises.fillna(-np.inf).to_numpy().argmax(axis=1)]
+    sensor = np.where(faulty, suspect, "none")
+    return pd.DataFrame({"score": score, "faulty": faulty, "sensor": sensor}, surprises.index)
+
+# %% ../../nbs/17_sensors.ipynb #b258743e
+def _training_rows(settings: "SensorDetector", table: pd.DataFrame) -> tuple[Scaling, Floats]:
+    """The complete rows, standardised and in time order, once the settings have been checked."""
+    check_number(settings.false_alarm_rate, "false_alarm_rate", above=0, below=1)
+    check_number(settings.season_margin, "season_margin", least=0)
+    check_count(settings.n_components, "n_components", 1)
+    scaling = Scaling.learn(table, least_rows=max(100, math.ceil(1 / settings.false_alarm_rate)))
+    z = scaling.complete(table)[np.concatenate(list(turbine_rows(table).values()))]
+    return scaling, z[~np.isnan(z[:, 0])]
+
+
+def _surprise_table(detector: "SensorDetector", x: Values) -> pd.DataFrame:
+    check_is_fitted(detector, "threshold_")
+    table = as_table(x, detector.channels_)
+    surprises = _surprise(detector._clouds, detector._scaling.apply(table))
+    return pd.DataFrame(surprises, table.index, detector.channels_)
 
 # %% ../../nbs/17_sensors.ipynb #6df6209a
 class SensorDetector(BaseEstimator):  # type: ignore[misc]
@@ -132,38 +199,19 @@ class SensorDetector(BaseEstimator):  # type: ignore[misc]
 
     def fit(self, x: Values, y: Values = None) -> Self:
         """Learn from healthy rows, taken in time order if there is a `time` column. `y` is ignored."""
-        check_number(self.false_alarm_rate, "false_alarm_rate", above=0, below=1)
-        check_number(self.season_margin, "season_margin", least=0)
-        check_count(self.n_components, "n_components", 1)
-        seed, table = random_state(self.seed), as_table(x)
-        scaling = Scaling.learn(table, least_rows=max(100, math.ceil(1 / self.false_alarm_rate)))
-        z = scaling.complete(table)[np.concatenate(list(turbine_rows(table).values()))]
-        z = z[~np.isnan(z[:, 0])]
-        fit = partial(
-            _fit_clouds, n_components=self.n_components, season_margin=self.season_margin, seed=seed
-        )
-        self.held_out_scores_ = _held_out_scores(z, fit, self.progress)
-        self.threshold_ = float(np.quantile(self.held_out_scores_, 1 - self.false_alarm_rate))
-        self._scaling, self._clouds = scaling, fit(z)
-        self.channels_, self.n_missing_ = list(scaling.names), len(table) - len(z)
+        self._scaling, z = _training_rows(self, table := as_table(x))
+        self._clouds, self.held_out_scores_, self.threshold_ = _calibrate(self, z)
+        self.channels_, self.n_missing_ = list(self._scaling.names), len(table) - len(z)
         return self
 
     def surprise(self, x: Values) -> pd.DataFrame:
         """How surprising each reading is, given the rest of its row. A missing reading gives NaN."""
-        check_is_fitted(self, "threshold_")
-        table = as_table(x, self.channels_)
-        return pd.DataFrame(surprise(self._clouds, self._scaling.apply(table)), table.index, self.channels_)
+        return _surprise_table(self, x)
 
     def diagnose(self, x: Values) -> pd.DataFrame:
         """For each row its `score`, whether it is `faulty`, and the `sensor` to blame, or "none"."""
-        each = self.surprise(x)
-        score = each.max(axis=1).to_numpy()
-        faulty = score > self.threshold_
-        suspect = np.array(self.channels_, dtype=object)[each.fillna(-np.inf).to_numpy().argmax(axis=1)]
-        sensor = np.where(faulty, suspect, "none")
-        return pd.DataFrame({"score": score, "faulty": faulty, "sensor": sensor}, each.index)
+        return _verdicts(self.surprise(x), self.threshold_)
 
     def predict(self, x: Values) -> Values:
         """Whether each row is faulty: a Series for a DataFrame, and otherwise an array."""
-        faulty = self.diagnose(x)["faulty"]
-        return faulty if isinstance(x, pd.DataFrame) else faulty.to_numpy(copy=True)
+        return in_kind(self.diagnose(x)["faulty"], x)

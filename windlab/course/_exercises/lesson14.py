@@ -34,7 +34,7 @@ def _axis_cos(direction_deg: object, axis_deg: float) -> "pd.Series[float]":
     rows = pd.DataFrame({"wind_direction_deg": direction_deg, "wind_speed_ms": 8, "time": pd.Timestamp(0)})
     return make_features(rows, farm_axis_deg=axis_deg, keep_incomplete=True)["axis_cos"]
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson14.ipynb #cee10863
 EXERCISES = {
     "14.1": _Exercise(
         lambda: [(np.array([210.0, 30, 120, 270, 355]), 210), (np.array([0.0, 100, 200, 280]), 100)],

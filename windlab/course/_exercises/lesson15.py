@@ -38,7 +38,7 @@ def _excess_mwh(farm: pd.DataFrame, _: Turbine, limit_kw: float) -> float:
     total_kw = farm.groupby("time")["true_available_power_kw"].sum()
     return float((total_kw - limit_kw).clip(lower=0).sum() / 6000)
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson15.ipynb #d4ad98e3
 EXERCISES = {
     "15.1": _Exercise(
         _predictions,

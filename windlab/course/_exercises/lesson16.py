@@ -58,7 +58,7 @@ def _shortfall(scada: pd.DataFrame, turbine: Turbine) -> "pd.Series[float]":
         .sum()
     )
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson16.ipynb #d66b795f
 EXERCISES = {
     "16.1": _Exercise(
         _stops,

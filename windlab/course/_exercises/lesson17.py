@@ -34,7 +34,7 @@ def _scores() -> list[tuple[Floats, Floats, float]]:
 def _lasting(faulty: "pd.Series[bool]", n: int) -> "pd.Series[bool]":
     return pd.concat([faulty.shift(lag, fill_value=False) for lag in range(n)], axis=1).all(axis=1)
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson17.ipynb #9595c5cb
 EXERCISES = {
     "17.1": _Exercise(
         _records,

@@ -57,7 +57,7 @@ def _thermometers() -> list[tuple[pd.DataFrame]]:
 def _wide(scada: pd.DataFrame) -> pd.DataFrame:
     return scada.set_index(["time", "turbine"])["temperature_c"].unstack()
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson18.ipynb #6a2ed7e2
 EXERCISES = {
     "18.1": _Exercise(
         _gappy_tables,

@@ -59,7 +59,7 @@ def _bias_kw(healthy: pd.DataFrame, turbine: Turbine, below_ms: float = 8) -> fl
     formula = PhysicalModel(turbine).fit(seen[["wind_speed_ms"]], seen["power_kw"])
     return float((formula.predict(strong) - strong["power_kw"]).mean())
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson19.ipynb #ac20c0fe
 EXERCISES = {
     "19.1": _Exercise(
         _rotors,

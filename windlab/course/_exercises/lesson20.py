@@ -17,7 +17,7 @@ from ... import datasets
 from ..checker import _Exercise
 from ...energy.longterm import long_term_wind
 
-# %% ../../../nbs/toolbox/course/exercises/lesson20.ipynb #5153eb89
+# %% ../../../nbs/toolbox/course/exercises/lesson20.ipynb #dad1ccdb
 def _campaigns() -> list[tuple[pd.DataFrame, pd.DataFrame]]:
     merra2 = datasets.merra2()
     reference = merra2[["time"]].assign(wind_speed_ms=np.hypot(merra2["u_50m_ms"], merra2["v_50m_ms"]))
@@ -28,7 +28,7 @@ def _campaigns() -> list[tuple[pd.DataFrame, pd.DataFrame]]:
 def _mean_ms(scada: pd.DataFrame, reference: pd.DataFrame, **options: Any) -> float:
     return float(long_term_wind(scada, reference, **options).series["wind_speed_ms"].mean())
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson20.ipynb #5153eb89
 EXERCISES = {
     "20.1": _Exercise(
         lambda: [
