@@ -19,7 +19,7 @@ DOWNTIME, CURTAILMENT, ICING, SENSOR, OTHER, NONE = range(6)
 LOST = [f"{cause}_mwh" for cause in CAUSES if cause != "sensor"]
 
 
-def cause_names(codes: Values) -> pd.Categorical:
+def cause_names(codes: Values) -> "pd.Categorical[str]":
     """The causes in words, and "none" for a row that has none or was not judged."""
     return pd.Categorical.from_codes(pd.Series(codes).fillna(NONE).astype(int), pd.Index([*CAUSES, "none"]))
 
