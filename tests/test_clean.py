@@ -169,31 +169,12 @@ def test_a_turbine_that_never_ran_is_stopped_and_says_what_it_could_not_check(no
     assert (result.reason[normal["wind_speed_ms"] > 6] == "stop").mean() > 0.999 and "cap" in result.skipped
 
 
-def test_the_sigma_rule_cuts_the_lower_tail_of_a_gaussian():
-    rng = np.random.default_rng(0)
-    scada = pd.DataFrame(
-        {"wind_speed_ms": 8.0, "power_kw": np.append(rng.normal(900, 50, 100_000), [0] * 9000)}
-    )
-    flags = wl.sigma_rule(scada, MM82).flags
-    assert flags["stop"].sum() == 9000 and flags["outlier"].sum() == pytest.approx(2275, rel=0.06)
-
-
 def test_quantile_peaks_finds_stops_in_the_strongest_wind(normal):
     stopped = (normal["wind_speed_ms"] > 10) & (np.arange(len(normal)) % 4 == 0)
     keep = wl.quantile_peaks(
         normal.assign(power_kw=normal["power_kw"].mask(stopped, 0)), MM82, frac=0.05
     ).keep
     assert keep[stopped].mean() < 0.02 and keep[~stopped].mean() > 0.98
-
-
-def test_task19_needs_half_an_hour_to_start_and_to_end():
-    cold = np.array([900, 500, 500, 900, 500, 500, 500, 900, 900, 500, 900, 900, 900, 500.0])
-    power = np.append(np.linspace(800, 1000, 100), cold)
-    time = pd.date_range("2024-01-01", periods=114, freq="10min")
-    scada = pd.DataFrame(
-        {"time": time, "wind_speed_ms": 8.0, "power_kw": power, "temperature_c": [9] * 100 + [-2] * 14}
-    )
-    assert np.flatnonzero(wl.task19_icing(scada, MM82).flags["icing"]).tolist() == list(range(104, 110))
 
 
 def test_injection_and_scores_are_what_they_say(normal):

@@ -13,31 +13,52 @@ import pandas as pd
 
 from .._arrays import Bools, Floats, Ints, check_number
 from .._progress import progress_bar
-from ._episodes import find_losses, spilling, tell_story
 from ._readings import Record, holding, run_sum, runs, usual_step
-from .filters import _frozen
+from ._signs import frozen_wind, iced, on_a_known_level, spilling, storm, stuck
+from ._story import ERRATIC, FACTORS, LOOSE_CAP, NORMAL, TIGHT_CAP, Story, story_at_any_step
 from .result import CleaningResult
 from ..columns import STATUSES
 from ..turbine import Turbine
 
-# %% ../../nbs/12_automatic.ipynb #6c79243d
-def _stuck(values: Floats) -> Bools:
-    run = runs(values)
-    chance = np.clip(2 * np.mean(np.bincount(run) > 1), 1e-3, 0.9)  # doubled, as steady spells repeat more
-    return np.asarray(run_sum(run) >= 1 + np.log(1e-4) / np.log(chance))
+# %% ../../nbs/12_automatic.ipynb #16ecde24
+def _caps(state: Ints, minutes: Floats, load: Floats, short: Bools) -> Bools:
+    """Short rows in a cap, or on the level of one that was found within a day."""
+    capped = holding((state == TIGHT_CAP) | (state == LOOSE_CAP), short)
+    later = on_a_known_level(minutes[::-1], load[::-1], capped[::-1])[::-1]
+    return short & (later | on_a_known_level(minutes, load, capped))
 
 
-def _frozen_wind(speed: Floats, load: Floats, step_minutes: float) -> Bools:
-    stuck = _stuck(speed)
-    if np.mean(np.bincount(runs(speed)) > 1) < 0.05:  # readings this fine can also show a mere flicker
-        stuck |= _frozen(speed, max(6, round(60 / step_minutes)), 0.01)
-    return holding(stuck, (speed > 0.5) | (load > 0.02) | (run_sum(runs(speed)) * step_minutes > 1440))
+def _lost(state: Ints, scaled: Bools, load: Floats, middle: Floats, width: Floats) -> Floats:
+    """The load that each scaled row lost, by the factor that best fits its episode."""
+    episode, rough = runs(scaled), FACTORS[np.where(scaled, state, NORMAL)]
+    factor = run_sum(episode, load * middle / width**2) / (run_sum(episode, (middle / width) ** 2) + 1e-9)
+    return np.asarray(load / np.clip(factor, 0.85 * rough, 1.15 * rough) - load)
 
-# %% ../../nbs/12_automatic.ipynb #6684f9cd
-def _storm(speed: Floats, cut_out_ms: float) -> Bools:
-    return holding(speed > 0.8 * cut_out_ms, speed > 0.92 * cut_out_ms)
 
-# %% ../../nbs/12_automatic.ipynb #51fddc23
+def _wild(state: Ints, distance: Floats) -> Bools:
+    """Rows far from the band and, outside an erratic spell, from their neighbours too."""
+    usual = np.pad(np.where(state == NORMAL, np.clip(distance, -2.5, 2.5), 0), 1)
+    lone = (np.abs(distance - 0.4 * (usual[:-2] + usual[2:])) > 5) & (np.abs(distance) > 4)
+    return np.where(state == ERRATIC, np.abs(distance) > 3.5, lone)
+
+# %% ../../nbs/12_automatic.ipynb #8ae3143f
+def _find_losses(
+    story: Story, minutes: Floats, speed: Floats, load: Floats, spilled: Bools, least: float
+) -> dict[str, Bools]:
+    """The caps, partial losses and spikes that moved load by over `least`. `spilled` rows were pitched."""
+    state, (middle, width) = story.state, story.band.at(speed * story.factor)
+    distance, short = (load - middle) / width, middle - load > least
+    cap = _caps(state, minutes, load, short)
+
+    scaled, spell = (state > NORMAL) & (state < TIGHT_CAP), runs(state != NORMAL)
+    lossy = scaled & (_lost(state, scaled, load, middle, width) > least)
+    sagging = (state == ERRATIC) & (run_sum(spell, distance < -2) >= np.maximum(0.75 * run_sum(spell), 3))
+    loss = ~cap & (lossy | ((spilled | sagging) & short & (distance < -2)))
+
+    spike = _wild(state, distance) & ~scaled & ~cap & ~loss & (np.abs(load - middle) > 1.3 * least)
+    return {"cap": cap, "partial_loss": loss, "spike": spike}
+
+# %% ../../nbs/12_automatic.ipynb #6a7a5d83
 _REASONS = ("maintenance", "frozen", "sensor", "icing", "stop", "cap", "partial_loss", "spike")
 
 
@@ -49,12 +70,6 @@ def _in_standard_air(speed: Floats, density: Floats, temperature_c: Floats) -> F
     return np.asarray(speed * np.nan_to_num(np.cbrt(density / np.nanmean(density)), nan=1))
 
 
-def _iced(lossy: Bools, temperature_c: Floats, humidity_pct: Floats) -> Bools:
-    """Episodes of loss that spend at least a third of their time in weather that can make ice."""
-    episode, icy = runs(lossy), (temperature_c < 1) & ~(humidity_pct < 90)
-    return lossy & (run_sum(episode, icy) >= run_sum(episode) / 3)
-
-
 def _skipped(record: Record, temperature_c: Floats) -> dict[str, str]:
     skipped = {}
     if not record.logged(*STATUSES).any():
@@ -63,41 +78,33 @@ def _skipped(record: Record, temperature_c: Floats) -> dict[str, str]:
         skipped["icing"] = "the data have no temperature_c, so ice counts as a partial loss"
     return skipped
 
-
+# %% ../../nbs/12_automatic.ipynb #51fddc23
 def _one_turbine(
     record: Record, rows: Ints, extra: dict[str, Any], turbine: Turbine, least: float, overpower_share: float
 ) -> tuple[dict[str, Bools], bool]:
     """One turbine's flags, and whether it had enough producing rows for a healthy band."""
-    minutes, speed, load = (
-        record.minutes(rows),
-        record.speed[rows],
-        record.power[rows] / turbine.rated_power_kw,
-    )
+    minutes, speed = record.minutes(rows), record.speed[rows]
+    load = record.power[rows] / turbine.rated_power_kw
     own = {name: values[rows] for name, values in extra.items()}
     flags = {name: np.zeros(len(rows), dtype=bool) for name in _REASONS}
-    flags["frozen"], flags["sensor"] = _frozen_wind(speed, load, usual_step(minutes)), load > overpower_share
-    judged = ~(flags["frozen"] | flags["sensor"] | _storm(speed, turbine.cut_out_ms))
+    flags["frozen"], flags["sensor"] = frozen_wind(speed, load, usual_step(minutes)), load > overpower_share
+    judged = ~(flags["frozen"] | flags["sensor"] | storm(speed, turbine.cut_out_ms))
     idle, cut_in_ms = load < 1 / 150, turbine.cut_in_ms
     wind = _in_standard_air(speed, own["air_density_kg_m3"], own["temperature_c"])
 
     at = np.flatnonzero(judged & ~idle)
     spilled = spilling(load[at], own["pitch_deg"][at])
-    waiting = (
-        judged
-        & idle
-        & (np.abs(speed - cut_in_ms) < 2)
-        & ~holding(idle, speed > cut_in_ms + 2.5)
-        & ~own["logged"]
-    )
+    near_cut_in = (np.abs(speed - cut_in_ms) < 2) & ~holding(idle, speed > cut_in_ms + 2.5)
+    waiting = judged & idle & near_cut_in & ~own["logged"]  # these rows give the band its foot
     suspect, foot = spilled | own["logged"][at], (wind[waiting], load[waiting])
-    if story := tell_story(minutes[at], wind[at], load[at], suspect, foot, cut_in_ms):
-        for name, found in find_losses(story, minutes[at], load[at], spilled, least).items():
+    if story := story_at_any_step(minutes[at], wind[at], load[at], suspect, foot, cut_in_ms):
+        for name, found in _find_losses(story, minutes[at], wind[at], load[at], spilled, least).items():
             flags[name][at] = found
         expected, width = story.band.at(wind)
-        flags["frozen"] |= holding(_stuck(load) & ~idle & (load < 0.9), load - expected > 0.1 + 3 * width)
+        flags["frozen"] |= holding(stuck(load) & ~idle & (load < 0.9), load - expected > 0.1 + 3 * width)
         unpitched = flags["partial_loss"] | (flags["cap"] & (own["pitch_deg"] < 3))
         unpitched[at] &= ~spilled
-        flags["icing"] = _iced(unpitched, own["temperature_c"], own["humidity_pct"])
+        flags["icing"] = iced(unpitched, own["temperature_c"], own["humidity_pct"])
     elif turbine.has_curve:
         expected = turbine.power_kw(speed) / turbine.rated_power_kw
     else:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._arrays import Floats
 from .._tables import column, require, stamps, turbine_rows
-from ..cleaning.automatic import _frozen_wind
+from ..cleaning._signs import frozen_wind
 from ..errors import DataError
 from ..scada import mask_impossible, sampling_interval
 
@@ -21,7 +21,7 @@ def _sound_speeds(table: pd.DataFrame) -> "pd.Series[float]":
     speed = column(mask_impossible(table[["wind_speed_ms"]]), "wind_speed_ms").copy()
     minutes = sampling_interval(table) / pd.Timedelta("1min")
     for rows in turbine_rows(table).values():
-        speed[rows[_frozen_wind(speed[rows], np.zeros(len(rows)), minutes)]] = np.nan
+        speed[rows[frozen_wind(speed[rows], np.zeros(len(rows)), minutes)]] = np.nan
     return pd.Series(speed)
 
 

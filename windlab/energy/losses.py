@@ -15,8 +15,8 @@ import pandas as pd
 from .._arrays import Bools, Floats, Ints, check_number
 from .._progress import progress_bar
 from .._tables import duration, require, row_hours, stacked, stamps, turbine_rows
-from ..cleaning._episodes import spilling
 from ..cleaning._readings import Record, run_sum, runs
+from ..cleaning._signs import spilling
 from ..cleaning.automatic import clean
 from . import _ledger as books
 from ._ledger import CAUSES, CURTAILMENT, DOWNTIME, ICING, NONE, OTHER, SENSOR
