@@ -13,6 +13,7 @@ import numpy as np
 
 from . import physics
 from ._arrays import Floats, Values, check_number, floats, like, within
+from ._curve_tables import Table, as_table, from_table, look_up
 from .errors import DataError
 
 # %% ../nbs/01_turbine.ipynb #7391d421
@@ -23,26 +24,7 @@ def _round_the_knee(u: Floats, u_rated: float, start: float = 0.6) -> Floats:
     return np.where(u < start, np.maximum(u, 0), knee)
 
 # %% ../nbs/01_turbine.ipynb #9c7976fb
-_Table = tuple[tuple[float, float], ...]
-
-
-def _as_table(pairs: Values, name: str, most: float) -> _Table:
-    table = floats(pairs, name)
-    if table.ndim != 2 or table.shape[1] != 2 or len(table) < 2 or not np.isfinite(table).all():
-        raise DataError(f"{name} needs two or more (wind speed, value) pairs, with none missing.")
-    table = table[np.argsort(table[:, 0])]
-    if (np.diff(table[:, 0]) == 0).any():
-        raise DataError(f"{name} gives the same wind speed twice.")
-    within(table[:, 1], name, 0, most)
-    return tuple((speed, value) for speed, value in table.tolist())
-
-
-def _look_up(table: _Table, speed_ms: Floats) -> Floats:
-    speeds, values = np.transpose(table)
-    return np.asarray(np.interp(speed_ms, speeds, values))
-
-
-def _check(turbine: "Turbine") -> None:
+def _check(turbine: "_Specification") -> None:
     check_number(turbine.rated_power_kw, "rated_power_kw", above=0, most=50_000)
     check_number(turbine.cut_in_ms, "cut_in_ms", least=0)
     check_number(turbine.cut_out_ms, "cut_out_ms", above=turbine.cut_in_ms, most=75)
@@ -52,7 +34,7 @@ def _check(turbine: "Turbine") -> None:
             check_number(getattr(turbine, name), name, above=0)
     for name, most in (("power_curve", 1.1 * turbine.rated_power_kw), ("thrust_curve", 2)):
         if getattr(turbine, name) is not None:
-            object.__setattr__(turbine, name, _as_table(getattr(turbine, name), name, most))
+            object.__setattr__(turbine, name, as_table(getattr(turbine, name), name, most))
     if turbine.rated_speed_ms is not None:
         check_number(
             turbine.rated_speed_ms, "rated_speed_ms", above=turbine.cut_in_ms, most=turbine.cut_out_ms
@@ -79,53 +61,14 @@ def _check_turbine(turbine: object, *, with_curve: bool = False) -> "Turbine":
     return turbine
 
 
-def _needed(turbine: "Turbine", name: str) -> float:
+def _needed(turbine: "_Specification", name: str) -> float:
     if getattr(turbine, name) is None:
         raise DataError(f"This needs the turbine's {name}, which its specification does not give.")
     return float(getattr(turbine, name))
 
-
-def _at_best_cp(turbine: "Turbine", speed_ms: Values) -> Values:
-    rotor_m = _needed(turbine, "rotor_diameter_m")
-    above_cut_in_kw = physics.wind_power_kw(speed_ms, rotor_m) - physics.wind_power_kw(
-        turbine.cut_in_ms, rotor_m
-    )
-    return turbine.max_cp * above_cut_in_kw / turbine.rated_power_kw
-
-
-def _while_running(turbine: "Turbine", speed_ms: Floats, values: Values) -> Floats:
-    stopped = (speed_ms < turbine.cut_in_ms) | (speed_ms > turbine.cut_out_ms)
-    return np.where(stopped, 0.0, values)
-
-
-def _from_table(speeds: Values, powers: Values, ct: Values) -> dict[str, Any]:
-    """The settings that a table implies."""
-    speed, power = floats(speeds, "wind_speed_ms"), floats(powers, "power_kw")
-    if speed.ndim != 1 or speed.shape != power.shape or (ct is not None and np.shape(ct) != speed.shape):
-        raise DataError("The columns of a tabulated curve must be vectors of the same length.")
-    table = _as_table(np.column_stack([speed, power]), "power_curve", 50_000)
-    ordered, values = np.transpose(table)
-    making = np.flatnonzero(values > 0)
-    if len(making) < 2:
-        raise DataError("The tabulated curve needs two or more points with power above zero.")
-    return {
-        "rated_power_kw": float(values.max()),
-        "cut_in_ms": float(ordered[max(making[0] - 1, 0)]),
-        "cut_out_ms": float(ordered[making[-1]]),
-        "rated_speed_ms": float(ordered[max(np.argmax(values >= 0.995 * values.max()), 1)]),
-        "power_curve": table,
-        "thrust_curve": None if ct is None else np.column_stack([speed, floats(ct, "ct")]),
-    }
-
 # %% ../nbs/01_turbine.ipynb #a13de44f
 @dataclass(frozen=True)
-class Turbine:
-    """A turbine's specification. With a table, or a rotor and a rated speed, it has a power curve.
-
-    The tables are `power_curve`, pairs of m/s and kW at standard density, and `thrust_curve`, pairs of m/s
-    and Ct. `max_cp` is the best power coefficient of the model that serves without a table.
-    """
-
+class _Specification:
     rated_power_kw: float
     _: KW_ONLY
     cut_in_ms: float = 3.0
@@ -135,8 +78,8 @@ class Turbine:
     hub_height_m: float | None = None
     max_cp: float = 0.48
     name: str = ""
-    power_curve: _Table | None = field(default=None, repr=False)  # (m/s, kW) at standard density
-    thrust_curve: _Table | None = field(default=None, repr=False)  # (m/s, Ct)
+    power_curve: Table | None = field(default=None, repr=False)  # (m/s, kW) at standard density
+    thrust_curve: Table | None = field(default=None, repr=False)  # (m/s, Ct)
 
     def __post_init__(self) -> None:
         _check(self)
@@ -144,7 +87,7 @@ class Turbine:
     @classmethod
     def from_curve(cls, wind_speed_ms: Values, power_kw: Values, ct: Values = None, **settings: Any) -> Self:
         """A turbine from a maker's table. Its rating and speeds come from the table unless given."""
-        return cls(**_from_table(wind_speed_ms, power_kw, ct) | settings)
+        return cls(**from_table(wind_speed_ms, power_kw, ct) | settings)
 
     @property
     def has_curve(self) -> bool:
@@ -156,17 +99,48 @@ class Turbine:
         """The rotor's area in m²."""
         return float(physics.swept_area_m2(_needed(self, "rotor_diameter_m")))
 
+# %% ../nbs/01_turbine.ipynb #04b9c294
+def _at_best_cp(turbine: _Specification, speed_ms: Values) -> Values:
+    rotor_m = _needed(turbine, "rotor_diameter_m")
+    above_cut_in_kw = physics.wind_power_kw(speed_ms, rotor_m) - physics.wind_power_kw(
+        turbine.cut_in_ms, rotor_m
+    )
+    return turbine.max_cp * above_cut_in_kw / turbine.rated_power_kw
+
+
+def _while_running(turbine: _Specification, speed_ms: Floats, values: Values) -> Floats:
+    stopped = (speed_ms < turbine.cut_in_ms) | (speed_ms > turbine.cut_out_ms)
+    return np.where(stopped, 0.0, values)
+
+# %% ../nbs/01_turbine.ipynb #b2539855
+def _power_kw(turbine: _Specification, speed_ms: Floats, density_ratio: Floats) -> Values:
+    if turbine.power_curve is not None:
+        return look_up(turbine.power_curve, speed_ms * np.cbrt(density_ratio))  # lesson 07 explains the root
+    u_rated = _at_best_cp(turbine, _needed(turbine, "rated_speed_ms"))
+    return turbine.rated_power_kw * _round_the_knee(density_ratio * _at_best_cp(turbine, speed_ms), u_rated)
+
+
+def _ct(turbine: "Turbine", speed_ms: Floats) -> Values:
+    if turbine.thrust_curve:
+        return look_up(turbine.thrust_curve, speed_ms)
+    return physics.thrust_coefficient(turbine.cp(speed_ms))
+
+# %% ../nbs/01_turbine.ipynb #29c7a76b
+@dataclass(frozen=True)
+class Turbine(_Specification):
+    """A turbine's specification. With a table, or a rotor and a rated speed, it has a power curve.
+
+    The tables are `power_curve`, pairs of m/s and kW at standard density, and `thrust_curve`, pairs of m/s
+    and Ct. `max_cp` is the best power coefficient of the model that serves without a table.
+    """
+
     def power_kw(
         self, wind_speed_ms: Values, air_density_kg_m3: Values = physics.STANDARD_DENSITY_KG_M3
     ) -> Values:
         """Power in kW, from the table if there is one and otherwise from the model."""
         speed = floats(wind_speed_ms, "wind_speed_ms")
         ratio = within(air_density_kg_m3, "air_density_kg_m3", 0.5, 1.8) / physics.STANDARD_DENSITY_KG_M3
-        if self.power_curve is not None:
-            power = _look_up(self.power_curve, speed * np.cbrt(ratio))  # lesson 07 explains the cube root
-        else:
-            u_rated = _at_best_cp(self, _needed(self, "rated_speed_ms"))
-            power = self.rated_power_kw * _round_the_knee(ratio * _at_best_cp(self, speed), u_rated)
+        power = _power_kw(self, speed, ratio)
         return like(_while_running(self, speed, power), wind_speed_ms, air_density_kg_m3)
 
     def cp(self, wind_speed_ms: Values) -> Values:
@@ -178,20 +152,11 @@ class Turbine:
     def ct(self, wind_speed_ms: Values) -> Values:
         """The thrust coefficient, from the table if there is one and otherwise by momentum theory."""
         speed = floats(wind_speed_ms, "wind_speed_ms")
-        ct = (
-            _look_up(self.thrust_curve, speed)
-            if self.thrust_curve
-            else physics.thrust_coefficient(self.cp(speed))
-        )
-        return like(_while_running(self, speed, ct), wind_speed_ms)
+        return like(_while_running(self, speed, _ct(self, speed)), wind_speed_ms)
 
     def region(self, wind_speed_ms: Values) -> Values:
         """1 below cut-in, 2 while power rises, 3 at rated power and 4 above cut-out."""
         speed = floats(wind_speed_ms, "wind_speed_ms")
-        region = (
-            1.0
-            + (speed >= self.cut_in_ms)
-            + (speed >= _needed(self, "rated_speed_ms"))
-            + (speed > self.cut_out_ms)
-        )
+        rated_ms = _needed(self, "rated_speed_ms")
+        region = 1.0 + (speed >= self.cut_in_ms) + (speed >= rated_ms) + (speed > self.cut_out_ms)
         return like(np.where(np.isnan(speed), np.nan, region), wind_speed_ms)

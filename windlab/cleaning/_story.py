@@ -133,7 +133,7 @@ def state_costs(load: _Singles, middle: _Singles, width: _Singles, memory: _Sing
 
     erratic = np.zeros_like(load)
     stay = np.concatenate([scaled, capped, erratic], axis=1) + _RENT[:, None]
-    return stay, np.concatenate([base, any_level, any_level, erratic], axis=1), distance
+    return stay, np.concatenate([base, any_level, any_level, erratic], axis=1), np.asarray(distance)
 
 # %% ../../nbs/12_automatic.ipynb #db9d3507
 def likeliest_states(

@@ -18,6 +18,20 @@ from ..wind.layout import _positions, local_layout
 from ..wind.profile import direction_sector
 
 # %% ../../nbs/13_sectors.ipynb #1a2618e8
+def _by_sector(rows: pd.DataFrame, n_sectors: int) -> pd.DataFrame:
+    """The ratio of sums in each sector, with a standard error that takes days as independent."""
+    sector = direction_sector(column(rows, "wind_direction_deg"), n_sectors)
+    day = pd.DatetimeIndex(rows.index).floor("D")
+    days = rows[["power_kw", "expected_kw"]].assign(count=1).groupby([sector, day]).sum()
+    sums, n_days = days.groupby(level=0).sum(), days.groupby(level=0).size()
+    ratio = (sums["power_kw"] / sums["expected_kw"]).where((sums["count"] >= 18) & (n_days >= 3))
+    misses = days["power_kw"] - days["expected_kw"].mul(ratio, level=0)
+    error = np.sqrt((misses**2).groupby(level=0).sum() * n_days / (n_days - 1)) / sums["expected_kw"]
+    table = pd.DataFrame({"performance": ratio, "uncertainty": error.where(ratio.notna())})
+    centers = pd.Index(np.arange(n_sectors) * 360 / n_sectors, name="sector_deg")
+    return table.reindex(centers).assign(count=sums["count"].reindex(centers, fill_value=0))
+
+# %% ../../nbs/13_sectors.ipynb #cb71d429
 def in_sectors(scada: pd.DataFrame, sectors: pd.DataFrame) -> "pd.Series[bool]":
     """True for each row whose wind_direction_deg lies in one of its turbine's sectors, edges included.
 
@@ -42,20 +56,6 @@ def _free(scada: pd.DataFrame, turbine: Turbine, layout: pd.DataFrame | None) ->
         raise DataError(f"The layout has no turbine {absent[0]}. Give it the names that the table uses.")
     disturbed = in_sectors(scada, disturbed_sectors(layout, turbine)).to_numpy()
     return ~disturbed & np.isfinite(column(scada, "wind_direction_deg"))
-
-
-def _by_sector(rows: pd.DataFrame, n_sectors: int) -> pd.DataFrame:
-    """The ratio of sums in each sector, with a standard error that takes days as independent."""
-    sector = direction_sector(column(rows, "wind_direction_deg"), n_sectors)
-    day = pd.DatetimeIndex(rows.index).floor("D")
-    days = rows[["power_kw", "expected_kw"]].assign(count=1).groupby([sector, day]).sum()
-    sums, n_days = days.groupby(level=0).sum(), days.groupby(level=0).size()
-    ratio = (sums["power_kw"] / sums["expected_kw"]).where((sums["count"] >= 18) & (n_days >= 3))
-    misses = days["power_kw"] - days["expected_kw"].mul(ratio, level=0)
-    error = np.sqrt((misses**2).groupby(level=0).sum() * n_days / (n_days - 1)) / sums["expected_kw"]
-    table = pd.DataFrame({"performance": ratio, "uncertainty": error.where(ratio.notna())})
-    centers = pd.Index(np.arange(n_sectors) * 360 / n_sectors, name="sector_deg")
-    return table.reindex(centers).assign(count=sums["count"].reindex(centers, fill_value=0))
 
 # %% ../../nbs/13_sectors.ipynb #2ba2696c
 def sector_performance(
@@ -111,7 +111,7 @@ def _dips(sector_deg: Floats, loss: Floats, error: Floats, min_loss: float) -> l
             found.append([center, step * len(run), deepest % 360, loss[run].max()])
     return sorted(found)
 
-
+# %% ../../nbs/13_sectors.ipynb #ec74069d
 def weak_sectors(performance: pd.DataFrame, *, min_loss: float = 0.15) -> pd.DataFrame:
     """The dips in a `sector_performance` table: turbine, center_deg, width_deg, deepest_deg and loss.
 

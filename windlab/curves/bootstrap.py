@@ -6,7 +6,7 @@
 __all__ = ['block_length', 'bootstrap_curves', 'bootstrap_band', 'curve_aep_mwh']
 
 # %% ../../nbs/10_bootstrap.ipynb #957c9ea1
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal
 
 import numpy as np
@@ -15,7 +15,8 @@ from scipy import fft, special
 
 from .._arrays import Floats, Ints, Values, check_count, check_number
 from ._estimator import complete_pairs
-from ._refit import Problem, by_influence, by_refitting
+from ._influence import block_influence
+from ._refit import Problem, by_refitting
 from .bins import _rayleigh_cdf
 from .lowess import Lowess
 from ..errors import DataError
@@ -51,7 +52,17 @@ def block_length(wind_speed_ms: Values, residual_kw: Values) -> int:
     length = max(10 * (noise - 1 / noise), 3 * (wind - 1 / wind))
     return int(np.clip(round(length), 1, len(speed) // 20))
 
-# %% ../../nbs/10_bootstrap.ipynb #66257964
+# %% ../../nbs/10_bootstrap.ipynb #97cc1800
+def _by_influence(problem: Problem, fitted: Lowess, block: Ints, batches: Iterable[Ints]) -> Floats | None:
+    """Each replicate's predictions to first order, from one fit. It is None if the fit has no derivative."""
+    influence = block_influence(fitted, problem.x, problem.y, block)
+    if influence is None:
+        return None
+    heights = np.concatenate([fitted.values_ + (batch - 1.0) @ influence for batch in batches])
+    to_speeds = [np.interp(problem.at, fitted.anchors_, unit) for unit in np.eye(len(fitted.anchors_))]
+    return np.asarray(heights @ to_speeds)[:, :, None]
+
+# %% ../../nbs/10_bootstrap.ipynb #a1235ead
 _MOST_BLOCKS = 5000
 
 
@@ -74,7 +85,7 @@ def _number_blocks(
         numbers = (rng.permutation(n_blocks) % _MOST_BLOCKS)[numbers]
     return numbers, int(block)
 
-
+# %% ../../nbs/10_bootstrap.ipynb #71ca6676
 def _replicates(
     problem: Problem, n_boot: int, block: int | str, seed: int, fast: bool, n_jobs: int | None, progress: bool
 ) -> tuple[Floats, Floats, Ints, dict[str, Any]]:
@@ -86,7 +97,7 @@ def _replicates(
     numbers, length = _number_blocks(problem, fitted, block, np.random.default_rng([seed, 1]))
     n_blocks, curves = int(numbers.max()) + 1, None
     if fast and type(fitted) is Lowess:
-        curves = by_influence(
+        curves = _by_influence(
             problem, fitted, numbers, _draw_counts(n_blocks, n_boot, np.random.default_rng(seed))
         )
     how = {"block": length, "n_blocks": n_blocks, "refitted": curves is None}
@@ -95,20 +106,7 @@ def _replicates(
         curves = by_refitting(problem, numbers, counts, n_boot, n_jobs, progress)
     return problem.predict(fitted, problem.at), curves, numbers, how
 
-
-def _effective_blocks(problem: Problem, numbers: Ints) -> Floats:
-    """For each speed, the number of equal blocks that would fix the variance as well (Satterthwaite)."""
-    stride = len(numbers) // 200_000 + 1
-    order = np.argsort(problem.x[::stride])
-    x, numbers = problem.x[::stride][order], numbers[::stride][order]
-    k = max(int(len(x) * min(max(getattr(problem.estimator, "frac", 0) / 2, 0.05), 0.5)), 10)
-    effective = []
-    for first in np.searchsorted((x[:-k] + x[k:]) / 2, problem.at):
-        variance = np.bincount(numbers[first : first + k]) ** 2.0
-        effective.append([max(variance.sum() ** 2 / (variance @ variance), 3)])
-    return np.array(effective)
-
-
+# %% ../../nbs/10_bootstrap.ipynb #ebbbbc6e
 def _as_table(values: Floats, labels: "pd.Index[Any]", problem: Problem, how: dict[str, Any]) -> pd.DataFrame:
     """Values by label, speed and output as a table with a row for each speed."""
     if values.shape[2] > 1:
@@ -143,7 +141,20 @@ def bootstrap_curves(
     _, curves, _, how = _replicates(problem, n_boot, block, seed, fast, n_jobs, progress)
     return _as_table(curves, pd.RangeIndex(n_boot, name="replicate"), problem, how)
 
-# %% ../../nbs/10_bootstrap.ipynb #3b014707
+# %% ../../nbs/10_bootstrap.ipynb #52f8ea0e
+def _effective_blocks(problem: Problem, numbers: Ints) -> Floats:
+    """For each speed, the number of equal blocks that would fix the variance as well (Satterthwaite)."""
+    stride = len(numbers) // 200_000 + 1
+    order = np.argsort(problem.x[::stride])
+    x, numbers = problem.x[::stride][order], numbers[::stride][order]
+    k = max(int(len(x) * min(max(getattr(problem.estimator, "frac", 0) / 2, 0.05), 0.5)), 10)
+    effective = []
+    for first in np.searchsorted((x[:-k] + x[k:]) / 2, problem.at):
+        variance = np.bincount(numbers[first : first + k]) ** 2.0
+        effective.append([max(variance.sum() ** 2 / (variance @ variance), 3)])
+    return np.array(effective)
+
+
 def _limits(fit: Floats, curves: Floats, level: float, n_blocks: Floats) -> Floats:
     """The lower limit, the fit and the upper limit."""
     tail = (1 - level) / 2
@@ -151,7 +162,7 @@ def _limits(fit: Floats, curves: Floats, level: float, n_blocks: Floats) -> Floa
     lower, upper = fit + stretch * (np.quantile(curves, [tail, 1 - tail], axis=0) - fit)
     return np.array([np.minimum(lower, fit), fit, np.maximum(upper, fit)])
 
-
+# %% ../../nbs/10_bootstrap.ipynb #3b014707
 def bootstrap_band(
     estimator: Any,
     x: Values,

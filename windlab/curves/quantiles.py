@@ -11,11 +11,11 @@ from typing import Self
 
 import numpy as np
 
-from .._arrays import Floats, Values, check_count, check_number, floats, like, within
+from .._arrays import Floats, Ints, Values, check_count, check_number, floats, like, within
 from .._progress import progress_bar
 from ._anchors import interpolate, lay_grid, tricube
 from ._estimator import Curve, vector
-from ._pinball import best_lines, weighted_points
+from ._pinball import first_slopes, next_slopes, weighted_points
 from ..errors import DataError
 
 # %% ../../nbs/09_quantiles.ipynb #f917c902
@@ -39,6 +39,39 @@ def _try_slopes(u: Floats, y: Floats, w: Floats, slopes: Floats, levels: Floats)
         results[:, row] = r[k], loss, wu_below[k] - levels * wu_below[-1] - position[k] * surplus
     return results
 
+# %% ../../nbs/09_quantiles.ipynb #423c82be
+def _bracket(slopes: Floats, loss: Floats, gradient: Floats) -> tuple[Ints, Floats, Floats, Floats, Floats]:
+    """By level: the bracket's left try, its width, the step to the crossing, the best loss, and the gain."""
+    each, above = np.arange(loss.shape[1]), np.count_nonzero(gradient < 0, axis=0)
+    left, right = np.maximum(above - 1, 0), np.minimum(above, len(slopes) - 1)
+    falling, rising, width = gradient[left, each], gradient[right, each], slopes[right] - slopes[left]
+    bend = np.maximum(rising - falling, 1e-100)
+    step = np.clip((loss[left, each] - loss[right, each] + rising * width) / bend, 0, width)
+    best = np.minimum(loss[left, each], loss[right, each])
+    return left, width, step, best, best - (loss[left, each] + falling * step)
+
+# %% ../../nbs/09_quantiles.ipynb #b85dbff9
+def _best_lines(u: Floats, y: Floats, w: Floats, levels: Floats, tol: float) -> tuple[Floats, Floats]:
+    """The intercept and slope for each level, with a loss within the share `tol` of the least."""
+    slopes = first_slopes(u, y, w)
+    asked = np.append(levels, [0.1, 0.9])  # two more, to measure the spread of the residuals
+    tried = _try_slopes(u, y, w, slopes, asked)
+    for _ in range(200 if len(slopes) > 1 else 0):
+        loss, gradient = tried[1:, :, :-2]
+        left, width, step, best, gain = _bracket(slopes, loss, gradient)
+        # One wild power would swell the loss, and with it the tolerance, so the spread sets a limit.
+        size = np.minimum(best, w.sum() * (tried[0, :, -1] - tried[0, :, -2]).min())
+        open_ = np.flatnonzero((gain > tol * size + 1e-12 * best) & (width > 1e-12 * np.abs(slopes[left])))
+        new = next_slopes(slopes, gradient, left, width, step, open_, flat=1e-12 * w.sum())
+        if not new.size:
+            break
+        slopes = np.append(slopes, new)
+        order = np.argsort(slopes)
+        tried = np.concatenate([tried, _try_slopes(u, y, w, new, asked)], axis=1)[:, order]
+        slopes = slopes[order]
+    winner = tried[1, :, :-2].argmin(axis=0)
+    return tried[0, winner, np.arange(len(levels))], slopes[winner]
+
 # %% ../../nbs/09_quantiles.ipynb #49a01723
 def _fit_windows(x: Floats, y: Floats, levels: Floats, curve: "QuantileLowess") -> tuple[Floats, ...]:
     """The anchors, and the intercepts and slopes by anchor (rows) and level (columns)."""
@@ -50,9 +83,7 @@ def _fit_windows(x: Floats, y: Floats, levels: Floats, curve: "QuantileLowess") 
         radius = max(grid.radius[row], 1.01 * np.abs(x - anchor).min(), 1e-100)  # never an empty window
         window = slice(np.searchsorted(x, anchor - radius), np.searchsorted(x, anchor + radius, "right"))
         u = np.clip((x[window] - anchor) / radius, -1, 1)
-        intercepts[row], per_radius = best_lines(
-            _try_slopes, u, y[window], count[window] * tricube(u), levels, curve.tol
-        )
+        intercepts[row], per_radius = _best_lines(u, y[window], count[window] * tricube(u), levels, curve.tol)
         slopes[row] = per_radius / radius
     return grid.anchors, intercepts, slopes
 
@@ -63,6 +94,19 @@ def _shifts(x: Floats, y: Floats, anchors: Floats, heights: Floats, levels: Floa
     return np.array(
         [np.quantile(r, level, method="inverted_cdf") for r, level in zip(residuals, levels, strict=True)]
     )
+
+# %% ../../nbs/09_quantiles.ipynb #a5e392c5
+def _rearranged(heights: Floats, levels: Floats) -> Floats:
+    values = np.empty_like(heights)
+    values[:, np.argsort(levels)] = np.sort(heights, axis=1)  # the levels may come in any order
+    return values
+
+
+def _read_in_order(x: Floats, anchors: Floats, values: Floats, levels: Floats) -> Floats:
+    power, floor = np.empty((len(x), len(levels)), order="F"), np.full(len(x), -np.inf)
+    for column in np.argsort(levels):  # the floor keeps rounding from undoing the order
+        floor = power[:, column] = np.maximum(interpolate(x, anchors, values[:, column]), floor)
+    return power
 
 # %% ../../nbs/09_quantiles.ipynb #b1f9edad
 def _checked_levels(curve: "QuantileLowess") -> Floats:
@@ -108,23 +152,14 @@ class QuantileLowess(Curve):
         self.anchors_, self.intercepts_, self.slopes_ = _fit_windows(xs, ys, self.quantiles_, self)
         self.shifts_ = _shifts(xs, ys, self.anchors_, self.intercepts_, self.quantiles_)
         heights = (self.intercepts_ + self.shifts_).clip(ys.min(), ys.max())
-        self.values_ = np.empty_like(self.intercepts_)
-        self.values_[:, np.argsort(self.quantiles_)] = np.sort(heights, axis=1)
+        self.values_ = _rearranged(heights, self.quantiles_)
         return self
 
     def _at(self, x: Floats) -> Floats:
-        power, floor = np.empty((len(x), len(self.quantiles_)), order="F"), np.full(len(x), -np.inf)
-        for column in np.argsort(self.quantiles_):  # the floor keeps rounding from undoing the order
-            floor = power[:, column] = np.maximum(
-                interpolate(x, self.anchors_, self.values_[:, column]), floor
-            )
-        return power
+        return _read_in_order(x, self.anchors_, self.values_, self.quantiles_)
 
     def score(self, x: Values, y: Values, sample_weight: Values = None) -> float:
         """Minus the mean pinball loss in kW over all levels, so that higher is better."""
         xs, ys, weights = self._scored(x, y, sample_weight)
-        return -float(
-            np.average(
-                pinball_loss(ys[:, None] - self.predict(xs), self.quantiles_).mean(axis=1), weights=weights
-            )
-        )
+        loss = pinball_loss(ys[:, None] - self.predict(xs), self.quantiles_).mean(axis=1)
+        return -float(np.average(loss, weights=weights))

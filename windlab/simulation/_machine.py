@@ -9,7 +9,7 @@ __all__ = ['Machine', 'drivetrain']
 import numpy as np
 from scipy.signal import lfilter
 
-from .._arrays import Floats
+from .._arrays import Bools, Floats
 from ..turbine import Turbine
 
 # %% ../../nbs/toolbox/simulation/machine.ipynb #e64d1b1c
@@ -30,6 +30,10 @@ class Machine:
         self.speeds = np.arange(0, turbine.cut_out_ms, 0.01)
         self.loads = turbine.power_kw(self.speeds) / turbine.rated_power_kw
         self.slopes = np.diff(self.loads, append=self.loads[-1])
+
+    def working(self, speed_ms: Floats) -> Bools:
+        """True from cut-in to cut-out."""
+        return (speed_ms >= self.turbine.cut_in_ms) & (speed_ms <= self.turbine.cut_out_ms)
 
     def load(self, speed_ms: Floats) -> Floats:
         """The share of rated power in a steady wind. A gust past cut-out does not stop the turbine."""

@@ -6,10 +6,9 @@
 __all__ = ['correlated_wind', 'farm_settings', 'simulate_farm']
 
 # %% ../../nbs/06_simulation.ipynb #f379244a
-from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
+from collections.abc import Callable, Iterable, Mapping
 from math import factorial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,15 +18,20 @@ from scipy.signal import lfilter
 from scipy.special import expit, log_ndtr, logit
 
 from .. import datasets, physics
-from .._arrays import Floats, check_count, check_number
+from .._arrays import Floats, check_count
 from .._farm_settings import SETTINGS
 from .._progress import progress_bar
-from .._tables import numbered_names
-from ..errors import DataError
+from windlab.simulation._farm_table import (
+    all_settings,
+    check_settings,
+    long_table,
+    time_stamps,
+    turbine_names,
+)
 from ._machine import Machine, drivetrain
-from .faults import _LABELS, Fault, _Schedule, _utc
-from ..turbine import Turbine, _check_turbine
-from ..wind import local_layout, waked_speeds
+from .faults import Fault, _Schedule
+from ..turbine import Turbine
+from ..wind import waked_speeds
 
 # %% ../../nbs/06_simulation.ipynb #0a0e3e72
 def _red_noise(rng: np.random.Generator, n_steps: int, correlation: float) -> Floats:
@@ -52,14 +56,6 @@ def _gaussian_correlation(wanted: float, shape: float) -> float:
     variances = np.array([0, *(terms[n] ** 2 / factorial(n) for n in range(1, 9))])
     return float(brentq(lambda r: np.polyval(variances[::-1], r) / variances.sum() - wanted, 0, 1))
 
-
-def _check_settings(given: Mapping[str, float]) -> None:
-    for name, value in given.items():
-        if name not in SETTINGS:
-            near = get_close_matches(name, SETTINGS, cutoff=0.5) or SETTINGS
-            raise DataError(f"There is no setting {name}. Did you mean {' or '.join(near)}?")
-        check_number(value, name, least=SETTINGS[name].low, most=SETTINGS[name].high)
-
 # %% ../../nbs/06_simulation.ipynb #7a391b45
 def correlated_wind(
     n_steps: int,
@@ -73,8 +69,8 @@ def correlated_wind(
     """Weibull wind speeds in m/s, with `autocorrelation` between those ten minutes apart."""
     check_count(n_steps, "n_steps", 1)
     check_count(seed, "seed", 0)
-    _check_settings({"weibull_a_ms": weibull_a_ms, "weibull_k": weibull_k})
-    _check_settings({"autocorrelation": autocorrelation, "interval_minutes": interval_minutes})
+    check_settings({"weibull_a_ms": weibull_a_ms, "weibull_k": weibull_k})
+    check_settings({"autocorrelation": autocorrelation, "interval_minutes": interval_minutes})
     r = _gaussian_correlation(autocorrelation, weibull_k) ** (interval_minutes / 10)
     z = _typical(np.random.default_rng(seed), n_steps, r, round(525_600 / interval_minutes))
     return _as_weibull(z, weibull_a_ms, weibull_k)
@@ -111,7 +107,93 @@ def _in_turbulence(curve: Any, speed_ms: Floats, std_ms: Floats) -> Floats:
     )
     return np.asarray(total / _WEIGHTS.sum())
 
-# %% ../../nbs/06_simulation.ipynb #6d612f9c
+# %% ../../nbs/06_simulation.ipynb #5e24b1d2
+class _Inflow(NamedTuple):
+    speed_ms: Floats
+    std_ms: Floats
+    gusty: Floats  # red noise that is high in turbulent spells
+    vane_deg: Floats
+
+
+def _inflow(drift: Callable[[float], Floats], local_ms: Floats, intensity: float) -> _Inflow:
+    """The wind at one rotor. `drift(hours)` gives fresh red noise with that memory."""
+    speed, gusty = local_ms * (1 + 0.02 * drift(2)), drift(1)
+    return _Inflow(speed, intensity * (0.8 * speed + 3) * np.exp(0.2 * gusty), gusty, 7 * drift(0.15))
+
+# %% ../../nbs/06_simulation.ipynb #61796618
+def _rotor(machine: Machine, wind: _Inflow, thickness: Floats, yaw_deg: Floats) -> tuple[Floats, Floats]:
+    """The speed that the rotor feels, and the load that it can make of that."""
+    felt = wind.speed_ms * thickness * np.cbrt(np.cos(np.radians(yaw_deg)) ** 2)  # power goes as cos²
+    return felt, machine.working(wind.speed_ms) * _in_turbulence(machine.load, felt, wind.std_ms)
+
+
+def _with_faults(load: Floats, schedule: _Schedule) -> tuple[Floats, Floats]:
+    """The load that ice leaves, and what the controller lets through of that."""
+    unlimited = load * (1 - schedule.ice)
+    return unlimited, np.minimum(unlimited * (1 - schedule.derating), schedule.cap)
+
+# %% ../../nbs/06_simulation.ipynb #cf823654
+def _instruments(
+    rng: np.random.Generator,
+    drift: Callable[[float], Floats],
+    wind: _Inflow,
+    load: Floats,
+    schedule: _Schedule,
+    settings: Mapping[str, float],
+) -> tuple[Floats, Floats]:
+    """The wind speed and the load that are logged."""
+    rough = np.exp(0.3 * wind.gusty - 0.3**2)  # the error grows in gusty spells; its mean square is 1
+    read_ms = wind.speed_ms * np.exp(settings["anemometer_noise"] * rough * drift(0.8))
+    read_ms *= 1 + schedule.speed_error
+    dip = (rng.lognormal(-0.5, 1, len(load)) - 1) / np.sqrt(np.expm1(1))  # variance 1, and lopsided
+    meter = np.where(schedule.rows("overpower"), schedule.power_gain, 1 - settings["power_noise"] * dip)
+    standby = 0.0005 * np.exp(0.9 * drift(0.5))  # what an idle turbine draws for heating and yawing
+    return read_ms[schedule.reading], np.where(load > 0, load * np.maximum(meter, 0), -standby)
+
+# %% ../../nbs/06_simulation.ipynb #0edb159d
+def _controls(
+    rng: np.random.Generator,
+    machine: Machine,
+    wind: _Inflow,
+    felt: Floats,
+    loads: tuple[Floats, Floats],
+    schedule: _Schedule,
+) -> tuple[Floats, Floats]:
+    """The pitch in degrees and the rotor's rpm. `loads` are those of `_with_faults`."""
+    (unlimited, load), speed, std, n = loads, wind.speed_ms, wind.std_ms, len(felt)
+    working = machine.working(speed)
+    useful_ms, enough_ms = felt.copy(), np.full(n, machine.speed_for(1))
+    iced, limited = schedule.ice > 0, (load < unlimited) & (load > 0)
+    useful_ms[iced] = machine.speed_for(unlimited[iced])
+    enough_ms[limited] = np.maximum(machine.speed_for(load[limited]), 0.1)
+    pitch_deg = _in_turbulence(lambda v: machine.pitch_deg(np.maximum(v, 0), enough_ms), useful_ms, std)
+    parked = (schedule.cap == 0) | (speed > machine.turbine.cut_out_ms)
+    pitch_deg = np.where(parked, 90, np.where(working, pitch_deg, 45)) + rng.normal(0, 0.1, n)
+    rpm = _in_turbulence(lambda v: machine.rotor_rpm(np.minimum(v, enough_ms)), useful_ms, std / 2)
+    rpm *= np.where(parked, 0, np.where(working, 1, 0.05 * speed)) * (1 + rng.normal(0, 0.005, n))
+    return pitch_deg, rpm
+
+
+def _truth(
+    weather: Mapping[str, Floats],
+    wind: _Inflow,
+    yaw_deg: Floats,
+    healthy: Floats,
+    load: Floats,
+    rated_kw: float,
+    step_h: float,
+) -> dict[str, Floats]:
+    return {
+        "true_free_wind_speed_ms": weather["speed"],
+        "true_wind_speed_ms": wind.speed_ms,
+        "true_wind_direction_deg": weather["direction"],
+        "true_yaw_error_deg": yaw_deg,
+        "true_available_power_kw": rated_kw * healthy,
+        "true_power_kw": rated_kw * load,
+        "true_lost_energy_mwh": rated_kw * (healthy - load) * step_h / 1000,
+    }
+
+# %% ../../nbs/06_simulation.ipynb #21174582
 def _one_turbine(
     rng: np.random.Generator,
     machine: Machine,
@@ -121,111 +203,40 @@ def _one_turbine(
     settings: Mapping[str, float],
 ) -> dict[str, Floats]:
     """One turbine's numeric columns. Faults have their own stream, so they never change the noise."""
-    n, turbine, fault_stream = len(local_ms), machine.turbine, rng.spawn(1)[0]
+    rated_kw, fault_stream = machine.turbine.rated_power_kw, rng.spawn(1)[0]
 
     def drift(hours: float) -> Floats:
-        return _red_noise(rng, n, np.exp(-schedule.step_h / hours))
+        return _red_noise(rng, len(local_ms), np.exp(-schedule.step_h / hours))
 
-    speed = local_ms * (1 + 0.02 * drift(2))
-    gusty = drift(1)
-    std = settings["turbulence_intensity"] * (0.8 * speed + 3) * np.exp(0.2 * gusty)
-    vane_deg, thickness = 7 * drift(0.15), weather["thickness"]
-    working = (speed >= turbine.cut_in_ms) & (speed <= turbine.cut_out_ms)
-
-    def felt_and_load(yaw_deg: Floats) -> tuple[Floats, Floats]:
-        felt = speed * thickness * np.cbrt(np.cos(np.radians(yaw_deg)) ** 2)  # power goes as cos²
-        return felt, working * _in_turbulence(machine.load, felt, std)
-
-    felt, healthy = felt_and_load(vane_deg)
+    wind = _inflow(drift, local_ms, settings["turbulence_intensity"])
+    _, healthy = turned = _rotor(machine, wind, weather["thickness"], wind.vane_deg)
     icy = (weather["temperature_c"] < 0) & (weather["humidity_pct"] > 95)
     schedule.scatter(fault_stream, settings, healthy, icy)
-    true_yaw_deg = vane_deg + schedule.misalignment_deg
-    felt, load = felt_and_load(true_yaw_deg) if schedule.misalignment_deg.any() else (felt, healthy)
-    unlimited = load * (1 - schedule.ice)
-    load = np.minimum(unlimited * (1 - schedule.derating), schedule.cap)
-
-    useful_ms, enough_ms = felt.copy(), np.full(n, machine.speed_for(1))
-    iced, limited = schedule.ice > 0, (load < unlimited) & (load > 0)
-    useful_ms[iced] = machine.speed_for(unlimited[iced])
-    enough_ms[limited] = np.maximum(machine.speed_for(load[limited]), 0.1)
-    pitch_deg = _in_turbulence(lambda v: machine.pitch_deg(np.maximum(v, 0), enough_ms), useful_ms, std)
-    parked = (schedule.cap == 0) | (speed > turbine.cut_out_ms)
-    pitch_deg = np.where(parked, 90, np.where(working, pitch_deg, 45)) + rng.normal(0, 0.1, n)
-    rpm = _in_turbulence(lambda v: machine.rotor_rpm(np.minimum(v, enough_ms)), useful_ms, std / 2)
-    rpm *= np.where(parked, 0, np.where(working, 1, 0.05 * speed)) * (1 + rng.normal(0, 0.005, n))
-
-    rough = np.exp(0.3 * gusty - 0.3**2)  # the error grows in gusty spells; the mean square of this is 1
-    read_ms = speed * np.exp(settings["anemometer_noise"] * rough * drift(0.8)) * (1 + schedule.speed_error)
-    dip = (rng.lognormal(-0.5, 1, n) - 1) / np.sqrt(np.expm1(1))  # variance 1, as lopsided as a real plateau
-    meter = np.where(schedule.rows("overpower"), schedule.power_gain, 1 - settings["power_noise"] * dip)
-    standby = 0.0005 * np.exp(0.9 * drift(0.5))  # what an idle turbine draws for heating and yawing
-    nacelle_deg, rated_kw = (weather["direction"] - true_yaw_deg) % 360, turbine.rated_power_kw
+    yaw_deg = wind.vane_deg + schedule.misalignment_deg
+    if schedule.misalignment_deg.any():
+        turned = _rotor(machine, wind, weather["thickness"], yaw_deg)
+    _, load = loads = _with_faults(turned[1], schedule)
+    pitch_deg, rpm = _controls(rng, machine, wind, turned[0], loads, schedule)
+    read_ms, read_load = _instruments(rng, drift, wind, load, schedule, settings)
+    nacelle_deg, top_rpm = (weather["direction"] - yaw_deg) % 360, machine.rotor_rpm(np.array(np.inf))
     return {
-        "wind_speed_ms": read_ms[schedule.reading],
-        "power_kw": rated_kw * np.where(load > 0, load * np.maximum(meter, 0), -standby),
-        "wind_direction_deg": (nacelle_deg + vane_deg) % 360,
-        "wind_speed_std_ms": std * (1 + schedule.speed_error) * ~schedule.rows("frozen"),
+        "wind_speed_ms": read_ms,
+        "power_kw": rated_kw * read_load,
+        "wind_direction_deg": (nacelle_deg + wind.vane_deg) % 360,
+        "wind_speed_std_ms": wind.std_ms * (1 + schedule.speed_error) * ~schedule.rows("frozen"),
         **{name: weather[name] for name in ("temperature_c", "pressure_hpa", "humidity_pct")},
         "pitch_deg": pitch_deg,
         "rotor_speed_rpm": rpm,
         "nacelle_direction_deg": nacelle_deg,
-        "yaw_error_deg": vane_deg,
-        **drivetrain(
-            rng, load, rpm / machine.rotor_rpm(enough_ms + np.inf), weather["temperature_c"], schedule.step_h
-        ),
-        "true_free_wind_speed_ms": weather["speed"],
-        "true_wind_speed_ms": speed,
-        "true_wind_direction_deg": weather["direction"],
-        "true_yaw_error_deg": true_yaw_deg,
-        "true_available_power_kw": rated_kw * healthy,
-        "true_power_kw": rated_kw * load,
-        "true_lost_energy_mwh": rated_kw * (healthy - load) * schedule.step_h / 1000,
+        "yaw_error_deg": wind.vane_deg,
+        **drivetrain(rng, load, rpm / top_rpm, weather["temperature_c"], schedule.step_h),
+        **_truth(weather, wind, yaw_deg, healthy, load, rated_kw, schedule.step_h),
     }
 
-# %% ../../nbs/06_simulation.ipynb #fc89a8cd
-_MAX_ROWS = 20_000_000
-
-
+# %% ../../nbs/06_simulation.ipynb #8e169c06
 def farm_settings() -> pd.DataFrame:
     """Each further setting of `simulate_farm`: its default, its lowest and highest value, and its meaning."""
     return pd.DataFrame(list(SETTINGS.values()), index=pd.Index(SETTINGS, name="setting"))
-
-
-def _settings(given: Mapping[str, float], seed: int, turbine: Turbine) -> dict[str, float]:
-    _check_settings(given)
-    check_count(seed, "seed", 0)
-    _check_turbine(turbine, with_curve=True)
-    settings = {name: given.get(name, setting.default) for name, setting in SETTINGS.items()}
-    total = sum(value for name, value in settings.items() if name.endswith("_share"))
-    if total > 0.7:
-        raise DataError(f"The shares of the faults add up to {total:g}. Lower them to 0.7 or less in all.")
-    return settings
-
-
-def _names(n_turbines: int | None, layout: pd.DataFrame | None, faults: list[Fault]) -> list[str]:
-    if n_turbines is not None:
-        check_count(n_turbines, "n_turbines", 1)
-        check_number(n_turbines, "n_turbines", most=1000)
-    if layout is None:
-        names = numbered_names(n_turbines or 34)
-    else:
-        names = local_layout(layout)["turbine"].astype("str").tolist()
-        if n_turbines not in (None, len(names)):
-            raise DataError(f"n_turbines is {n_turbines}, but the layout has {len(names)}. Give only one.")
-    for fault in faults:
-        if not isinstance(fault, Fault) or fault.turbine not in names:
-            raise DataError(f"{fault!r} is no Fault of one of the turbines {names[0]} to {names[-1]}.")
-    return names
-
-
-def _stamps(start: str | pd.Timestamp, days: float, minutes: float, n_turbines: int) -> pd.DatetimeIndex:
-    check_number(days, "days", least=minutes / 1440, most=11_000)
-    steps = round(days * 1440 / minutes)
-    if steps * n_turbines > _MAX_ROWS:
-        raise DataError(f"That farm has {steps * n_turbines:,} rows. Keep it to {_MAX_ROWS:,} or fewer.")
-    return pd.date_range(
-        _utc(start, "start"), periods=steps, freq=pd.Timedelta(round(60 * minutes), "s"), unit="us"
-    )
 
 
 def _local_winds(
@@ -237,20 +248,6 @@ def _local_winds(
     offsets = np.random.default_rng([seed, 2]).uniform(-1, 1, count)
     offsets -= offsets.mean()
     return np.outer(1 + spread * offsets / max(np.abs(offsets).max(), 1), weather["speed"])
-
-
-def _table(
-    time: pd.DatetimeIndex, names: list[str], numbers: Mapping[str, Floats], labels: Any
-) -> pd.DataFrame:
-    def text(words: list[str], codes: Any) -> Any:
-        return pd.array(words, dtype="str").take(codes.ravel())
-
-    flat = {name: values.ravel() for name, values in numbers.items()}
-    truth = {name: flat.pop(name) for name in numbers if name.startswith("true_")}
-    which, when = np.indices(labels.shape)
-    keys = {"time": time[when.ravel()], "turbine": text(names, which)}
-    status = text(["running", "maintenance"], (labels == _LABELS.index("maintenance")).astype(int))
-    return pd.DataFrame(keys | flat | {"status": status, "fault": text(_LABELS, labels)} | truth, copy=False)
 
 # %% ../../nbs/06_simulation.ipynb #85fe24b3
 def simulate_farm(
@@ -272,12 +269,10 @@ def simulate_farm(
     settings, such as `weibull_k` and `icing_share`. The same seed gives the same farm.
     """
     turbine = datasets.turbine("V236") if turbine is None else turbine
-    settings, faults = (
-        _settings(settings, seed, turbine),
-        list(faults) if isinstance(faults, Iterable) else [faults],
-    )
-    names, machine = _names(n_turbines, layout, faults), Machine(turbine)
-    time = _stamps(start, days, settings["interval_minutes"], len(names))
+    settings = all_settings(settings, seed, turbine)
+    faults = list(faults) if isinstance(faults, Iterable) else [faults]
+    names, machine = turbine_names(n_turbines, layout, faults), Machine(turbine)
+    time = time_stamps(start, days, settings["interval_minutes"], len(names))
     weather = _weather(time, settings, seed)
     density = physics.air_density_kg_m3(
         *(weather[name] for name in ("temperature_c", "pressure_hpa", "humidity_pct"))
@@ -297,4 +292,4 @@ def simulate_farm(
         for column, values in columns.items():
             numbers[column][i] = values
         labels[i] = np.where(schedule.short > 0, schedule.short, schedule.lasting)
-    return _table(time, names, numbers, labels)
+    return long_table(time, names, numbers, labels)

@@ -120,6 +120,14 @@ def _vane(levels: Mapping[float, _Wind], height_m: float) -> float:
     return min(levels, key=lambda level: (np.isnan(levels[level][1]).all(), abs(np.log(level / height_m))))
 
 
+def _two_heights(levels: Mapping[float, _Wind], heights_m: Sequence[float] | None) -> list[float]:
+    chosen = list(levels)[-2:] if heights_m is None else np.unique(floats(heights_m, "heights_m")).tolist()
+    if len(chosen) != 2 or not set(chosen) <= set(levels):
+        held = " and ".join(f"{height:g}" for height in levels)
+        raise DataError(f"Shear needs two of the table's heights, and it has wind at {held} m.")
+    return chosen
+
+# %% ../../nbs/03_profile.ipynb #c6933434
 def _groups(table: pd.DataFrame, by: Sequence[object], direction: Floats, n_sectors: int) -> pd.DataFrame:
     groups: dict[object, Values] = {}
     for name in by:
@@ -137,14 +145,6 @@ def _groups(table: pd.DataFrame, by: Sequence[object], direction: Floats, n_sect
                 f"Shear cannot be grouped by {name!r}. Choose from all, hour, month, season, sector."
             )
     return pd.DataFrame(groups)
-
-
-def _two_heights(levels: Mapping[float, _Wind], heights_m: Sequence[float] | None) -> list[float]:
-    chosen = list(levels)[-2:] if heights_m is None else np.unique(floats(heights_m, "heights_m")).tolist()
-    if len(chosen) != 2 or not set(chosen) <= set(levels):
-        held = " and ".join(f"{height:g}" for height in levels)
-        raise DataError(f"Shear needs two of the table's heights, and it has wind at {held} m.")
-    return chosen
 
 # %% ../../nbs/03_profile.ipynb #fcbeb5e5
 def shear_table(
