@@ -20,7 +20,7 @@ from ..errors import DataError
 from ..scada import find_duplicates
 from ..turbine import Turbine, _check_turbine
 
-# %% ../../nbs/toolbox/cleaning/readings.ipynb #34602cc8
+# %% ../../nbs/toolbox/cleaning/readings.ipynb #4f8cd73c
 def _duplicates(scada: pd.DataFrame) -> Bools:
     if "time" not in scada or not find_duplicates(scada).any():
         return np.zeros(len(scada), dtype=bool)
@@ -30,6 +30,16 @@ def _duplicates(scada: pd.DataFrame) -> Bools:
     return np.asarray(same & scada["time"].notna())
 
 
+def _check_rating(scada: pd.DataFrame, turbine: Turbine) -> None:
+    power = column(scada, "power_kw")
+    power = power[np.isfinite(power)]
+    if np.sum(power > 20 * turbine.rated_power_kw) > 0.1 * len(power):
+        raise DataError(
+            f"Power often reaches {np.quantile(power, 0.9):,.0f}, but the rated power is "
+            f"{turbine.rated_power_kw:,g}. Both must be in kW."
+        )
+
+# %% ../../nbs/toolbox/cleaning/readings.ipynb #34602cc8
 class Record:
     """A SCADA table's readings as arrays, with NaN in place of impossible values."""
 
@@ -41,16 +51,7 @@ class Record:
         self.duplicate = _duplicates(scada)
         self.speed, self.power = self.reading("wind_speed_ms"), self.reading("power_kw")
         self.impossible = np.isnan(self.speed + self.power) & ~self.missing
-        self._check_rating(turbine)
-
-    def _check_rating(self, turbine: Turbine) -> None:
-        power = column(self.scada, "power_kw")
-        power = power[np.isfinite(power)]
-        if np.sum(power > 20 * turbine.rated_power_kw) > 0.1 * len(power):
-            raise DataError(
-                f"Power often reaches {np.quantile(power, 0.9):,.0f}, but the rated power is "
-                f"{turbine.rated_power_kw:,g}. Both must be in kW."
-            )
+        _check_rating(scada, turbine)
 
     def reading(self, name: str) -> Floats:
         """A measurement of the glossary, which is all NaN if the table lacks it."""

@@ -59,7 +59,7 @@ def _episodes(
     starts = np.sort(rng.integers(0, n_rows - lengths.sum() + 1, len(lengths))) + np.cumsum(lengths) - lengths
     return [slice(start, start + length) for start, length in zip(starts, lengths, strict=True)]
 
-
+# %% ../../nbs/toolbox/cleaning/scoring.ipynb #a55b24f6
 def inject_faults(
     scada: pd.DataFrame,
     turbine: Turbine,
@@ -129,7 +129,7 @@ def score_cleaning(scada: pd.DataFrame, result: CleaningResult | Any) -> "pd.Ser
         scores["f1"] = 2 * found / (flagged.sum() + faulty.sum())
     return pd.Series(scores | {"aep_error_pct": 100 * (_aep_mwh(scada, "", ~flagged) / true_mwh - 1)})
 
-
+# %% ../../nbs/toolbox/cleaning/scoring.ipynb #e4422536
 def compare_cleaning(
     methods: Mapping[str, Callable[[pd.DataFrame, Turbine], Any]],
     scada: pd.DataFrame,

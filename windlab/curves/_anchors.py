@@ -63,7 +63,7 @@ def window_radius(ordered: Floats, frac: float, at: Floats) -> Floats:
     first = np.searchsorted((ordered[:-k] + ordered[k:]) / 2, at)
     return np.maximum(at - ordered[first], ordered[first + k - 1] - at)
 
-# %% ../../nbs/toolbox/curves/anchors.ipynb #774d0df2
+# %% ../../nbs/toolbox/curves/anchors.ipynb #1e471a51
 def _distinct(*parts: Values) -> Values:
     """`np.unique` of all the parts, but quicker when each is sorted already."""
     merged = np.sort(np.concatenate(parts), kind="stable")
@@ -85,7 +85,7 @@ def _spread(lengths: Floats, count: int) -> Ints:
     chosen: Ints = _distinct(np.array([0, len(lengths)]), even, gaps, gaps + 1)
     return chosen[np.linspace(0, len(chosen) - 1, min(count, len(chosen))).round().astype(np.intp)]
 
-
+# %% ../../nbs/toolbox/curves/anchors.ipynb #ceea6a49
 def tricube(u: Floats) -> Floats:
     """(1 − |u|³)³ for u between −1 and 1, without the cost of `**` or of spare arrays."""
     w = np.abs(u)
@@ -95,7 +95,7 @@ def tricube(u: Floats) -> Floats:
     w *= w * w
     return w
 
-
+# %% ../../nbs/toolbox/curves/anchors.ipynb #774d0df2
 @dataclass(frozen=True)
 class Grid:
     """Where the local fits are made, and the cells that they sum."""
@@ -140,7 +140,7 @@ class Grid:
         slope = np.append(np.diff(heights) / np.maximum(np.diff(self.anchors), 1e-200), 0)[piece]
         return heights[piece] + slope * (self.cell_x - self.anchors[piece]), slope
 
-
+# %% ../../nbs/toolbox/curves/anchors.ipynb #58533308
 def lay_grid(x: Floats, frac: float, n_fits: int) -> Grid:
     """At most `n_fits` anchors at values of x, and cells much narrower than their windows."""
     sample: Ints | slice = slice(None)

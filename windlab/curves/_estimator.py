@@ -41,7 +41,7 @@ def complete_pairs(x: Values, y: Values) -> tuple[Floats, Floats, int]:
         raise DataError("A value is beyond ±1e100, too large to compute with. Set it to NaN.")
     return xs, ys, missing
 
-
+# %% ../../nbs/toolbox/curves/estimator.ipynb #bdb3acd9
 class Curve(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     """A regressor of power on wind speed. Subclasses give `fit` and `_at`."""
 

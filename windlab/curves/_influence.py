@@ -38,7 +38,28 @@ def _radius_effects(grid: Grid, frac: float, rows_by_cell: Floats) -> tuple[Floa
     )
     return rows_by_cell @ (share - inside.T) / len(grid.x) * growth, 9 * cubed * (1 - cubed) ** 2 / radius
 
+# %% ../../nbs/toolbox/curves/influence.ipynb #b78de24e
+def _trust_effects(
+    grid: Grid,
+    block: Ints,
+    pull: Floats,
+    line: Floats,
+    residual: Floats,
+    trust: Floats,
+    centered_y: Floats,
+    scale: float,
+) -> tuple[Floats, Floats]:
+    """The effect on each anchor of each cell's residuals, and of each block by way of the scale."""
+    by_residual = -4 * residual * np.sqrt(trust) / scale**2
+    via_residual, via_scale = (
+        pull * (np.bincount(grid.cell, rate * centered_y) - line * np.bincount(grid.cell, rate))
+        for rate in (by_residual, -by_residual * residual / scale)
+    )
+    low, median, high = np.quantile(np.abs(residual[grid.sample]), [0.45, 0.5, 0.55])
+    scale_change = 6 * (high - low) / 0.1 * np.bincount(block, (np.abs(residual) > median) - 0.5) / len(block)
+    return via_residual, np.outer(scale_change, via_scale.sum(axis=1))
 
+# %% ../../nbs/toolbox/curves/influence.ipynb #5b168b7b
 def block_influence(curve: Lowess, x: Floats, y: Floats, block: Ints) -> Floats | None:
     """The derivative of a fitted curve's `values_` (columns) by the count of each block (rows).
 
@@ -68,24 +89,17 @@ def block_influence(curve: Lowess, x: Floats, y: Floats, block: Ints) -> Floats 
             trust, centered_y = _bisquare(residual, scale), residual + level[grid.cell]
             weight, weighted_y = by_block(trust), by_block(trust * centered_y)
         totals = weight.sum(axis=0), weighted_y.sum(axis=0)
-        if not np.allclose(
-            _local_lines(grid, kernel, *totals), heights, rtol=1e-6, atol=1e-9 * np.ptp(heights)
-        ):
+        replayed = _local_lines(grid, kernel, *totals)
+        if not np.allclose(replayed, heights, rtol=1e-6, atol=1e-9 * np.ptp(heights)):
             return None
         lever, line = _lever_and_line(grid, kernel, *totals)
         pull = kernel * lever
         change = weighted_y @ pull.T - weight @ (pull * line).T
         change += radius_change * (kernel_growth * lever * (totals[1] - totals[0] * line)).sum(axis=1)
         if previous is not None:
-            by_residual = -4 * residual * np.sqrt(trust) / scale**2
-            via_residual, via_scale = (
-                pull * (np.bincount(grid.cell, rate * centered_y) - line * np.bincount(grid.cell, rate))
-                for rate in (by_residual, -by_residual * residual / scale)
+            via_residual, via_scale = _trust_effects(
+                grid, block, pull, line, residual, trust, centered_y, scale
             )
-            low, median, high = np.quantile(np.abs(residual[grid.sample]), [0.45, 0.5, 0.55])
-            scale_change = (
-                6 * (high - low) / 0.1 * np.bincount(block, (np.abs(residual) > median) - 0.5) / len(y)
-            )
-            change += np.outer(scale_change, via_scale.sum(axis=1)) - influence @ (to_cells @ via_residual.T)
+            change += via_scale - influence @ (to_cells @ via_residual.T)
         influence, previous = change, heights
     return np.asarray(influence - influence.mean(axis=0))

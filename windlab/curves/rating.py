@@ -37,7 +37,7 @@ def _plateau(speed: Floats, power: Floats) -> Rating:
     on_plateau = np.isin(bins, level.index) & (rows > 0.9 * upper.max())
     return Rating(float(rows[on_plateau].groupby(bins[on_plateau]).median().median()), True)
 
-
+# %% ../../nbs/toolbox/curves/rating.ipynb #6c8de97d
 def _was_a_cap(share: Floats) -> bool:
     """Whether power, as a share of a plateau, climbs past it and stays. A faulty meter jumps briefly."""
     above, on_the_way = share > 1.1, (share > 1.04) & (share <= 1.1)

@@ -51,7 +51,7 @@ def intervals(speed: Floats, calms: float, calm_ms: float) -> tuple[Floats, Floa
     low, high = np.append(0, np.maximum(used / 100 - half, 0)), np.append(calm_ms, used / 100 + half)
     return low, high, np.append(float(calms), count[used])
 
-
+# %% ../../nbs/toolbox/wind/speed_counts.ipynb #4873b11f
 def first_guess(speed: Floats, count: Floats) -> Floats:
     """The logarithms of a scale and a shape, from the spread of the speeds."""
     mean = np.average(speed, weights=count)
@@ -96,7 +96,7 @@ def by_sector(
     calms = len(calm) * len(speed) / blowing.sum()  # a dead vane loses as large a share of calms as of wind
     return speed, sector, calm, float(calms)
 
-
+# %% ../../nbs/toolbox/wind/speed_counts.ipynb #b0d60edd
 def lightest_shares(speed: Floats, sector: Ints, n_sectors: int, calms: float) -> Floats:
     """Each sector's share of the lightest winds, taking as many of those as there are calms."""
     last = min(max(round(calms), FEWEST), len(speed)) - 1

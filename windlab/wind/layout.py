@@ -17,7 +17,7 @@ from ..turbine import Turbine, _check_turbine, _needed
 
 _EQUATOR_RADIUS_M, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3
 
-# %% ../../nbs/toolbox/wind/layout.ipynb #8f7b23c3
+# %% ../../nbs/toolbox/wind/layout.ipynb #d95590f1
 def _project(latitude_deg: Floats, longitude_deg: Floats) -> tuple[Floats, Floats]:
     latitude = np.radians(within(latitude_deg, "latitude_deg", -90, 90))
     longitude = np.radians(within(longitude_deg, "longitude_deg", -180, 360))
@@ -29,7 +29,7 @@ def _project(latitude_deg: Floats, longitude_deg: Floats) -> tuple[Floats, Float
     north = along_axis_m * np.cos(latitude.mean()) - from_axis_m * np.cos(longitude) * np.sin(latitude.mean())
     return east - east.mean(), north - north.mean()
 
-
+# %% ../../nbs/toolbox/wind/layout.ipynb #8f7b23c3
 def local_layout(layout: pd.DataFrame) -> pd.DataFrame:
     """A checked copy of a layout, with the columns turbine, x_m (east) and y_m (north).
 

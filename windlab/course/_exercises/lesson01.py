@@ -17,7 +17,7 @@ from ..._arrays import Values
 from ..checker import _Exercise
 from ...turbine import Turbine
 
-# %% ../../../nbs/toolbox/course/exercises/lesson01.ipynb #ec941ee6
+# %% ../../../nbs/toolbox/course/exercises/lesson01.ipynb #6ec1fcb2
 def _rotor_m(power_kw: float, speed_ms: float, cp: float) -> float:
     return float(brentq(lambda rotor_m: cp * physics.wind_power_kw(speed_ms, rotor_m) - power_kw, 0, 1e4))
 
@@ -26,7 +26,7 @@ def _cp_rows(table: pd.DataFrame, rotor_m: float) -> Values:
     turbine = Turbine.from_curve(table["wind_speed_ms"], table["power_kw"])
     return replace(turbine, rotor_diameter_m=rotor_m).cp(table["wind_speed_ms"])
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson01.ipynb #ec941ee6
 EXERCISES = {
     "01.1": _Exercise(
         lambda: [(3000, 10, 0.45), (850, 12.5, 0.4), (12_000, 9, 0.47)],

@@ -14,7 +14,7 @@ import pandas as pd
 from ... import datasets
 from ..checker import _Exercise
 
-# %% ../../../nbs/toolbox/course/exercises/lesson02.ipynb #5c47e250
+# %% ../../../nbs/toolbox/course/exercises/lesson02.ipynb #cac0a69e
 def _records() -> list[tuple[pd.DataFrame]]:
     rows = datasets.la_haute_borne("R80736", 2015)[23_000:25_000]
     return [(rows,), (rows[::3],)]
@@ -43,7 +43,7 @@ def _month_first(text: "pd.Series[str]") -> "pd.Series[Any]":
     wall = pd.to_datetime(text, format="mixed")
     return wall.dt.tz_localize("Europe/London", ambiguous="infer").dt.tz_convert("UTC")
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson02.ipynb #5c47e250
 EXERCISES = {
     "02.1": _Exercise(
         _records,

@@ -34,7 +34,7 @@ def _night(mast: pd.DataFrame, zone: str, until: int = 4) -> float:
     night = mast[(hour >= 22) | (hour < until)]
     return float(np.log(night["wind_speed_60m_ms"].mean() / night["wind_speed_40m_ms"].mean()) / np.log(1.5))
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson03.ipynb #c98f4c5d
 EXERCISES = {
     "03.1": _Exercise(
         lambda: [(80, 120, 0.2), (100, 150, 0.1), (60, 160, 0.31)],

@@ -38,7 +38,7 @@ def _best_share(merra2: pd.DataFrame, turbine: Turbine, weight: str = "power") -
     sums = weights[weight].groupby(direction_sector(direction)).sum()
     return float(sums.max() / sums.sum())
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson04.ipynb #a55afecc
 EXERCISES = {
     "04.1": _Exercise(
         lambda: [(6.8, 2.3, 3, 25), (11.5, 1.8, 4, 20), (4.5, 1.6, 3.5, 25)],

@@ -15,7 +15,7 @@ from ..._arrays import Floats
 from ..checker import _Exercise
 from ...turbine import Turbine
 
-# %% ../../../nbs/toolbox/course/exercises/lesson05.ipynb #b57fa3f9
+# %% ../../../nbs/toolbox/course/exercises/lesson05.ipynb #d1453ac1
 def _recovery_d(ct: float, k: float, deficit: float) -> float:
     return float(brentq(lambda x: wind.JensenWake(k).deficit(ct, x) - deficit, 1e-9, 1000))
 
@@ -48,7 +48,7 @@ def _losses(
         climate = wind.frequency_table(speed, direction)
     return wind.wake_losses(layout, turbine, climate, model=wind.JensenWake(k) if k else wind.GaussianWake())
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson05.ipynb #b57fa3f9
 EXERCISES = {
     "05.1": _Exercise(
         lambda: [(0.8, 0.05, 0.1), (0.6, 0.075, 0.02), (0.89, 0.04, 0.05)],

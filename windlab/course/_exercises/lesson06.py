@@ -14,7 +14,7 @@ from ..._arrays import Floats
 from ..checker import _Exercise
 from ...simulation.farm import simulate_farm
 
-# %% ../../../nbs/toolbox/course/exercises/lesson06.ipynb #c72b1a64
+# %% ../../../nbs/toolbox/course/exercises/lesson06.ipynb #757a9055
 def _fault_columns() -> list[tuple["pd.Series[str]", str]]:
     fault = simulate_farm(1, 60, seed=61)["fault"]
     from_a_stop = fault[int((fault == "maintenance").argmax()) :]
@@ -28,7 +28,7 @@ def _filtered(fresh: Floats, r: float, weight: float) -> Floats:
 def _share(values: "pd.Series[float]", part: "pd.Series[bool]") -> float:
     return float(values[part].sum() / values.sum())
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson06.ipynb #c72b1a64
 EXERCISES = {
     "06.1": _Exercise(
         _fault_columns,

@@ -39,7 +39,7 @@ def _aep_mwh(
     speed = scada["wind_speed_ms"] * np.power(scada["air_density_kg_m3"] / 1.225, exponent)
     return float(annual_energy(BinnedCurve().fit(speed, scada["power_kw"]), mean_ms)[f"{kind}_mwh"].item())
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson07.ipynb #dbdab5b7
 EXERCISES = {
     "07.1": _Exercise(
         lambda: [(90, 5), (120, 2.5), (35, 10)],

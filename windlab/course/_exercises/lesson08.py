@@ -16,7 +16,7 @@ from ..checker import _Exercise
 from ...curves._anchors import tricube
 from ...curves.lowess import Lowess, cross_validate_frac
 
-# %% ../../../nbs/toolbox/course/exercises/lesson08.ipynb #46dcc307
+# %% ../../../nbs/toolbox/course/exercises/lesson08.ipynb #578db079
 def _bisquare(residual: Floats, scale: float) -> Floats:
     return np.asarray(TukeyBiweight(scale).weights(residual))
 
@@ -28,7 +28,7 @@ def _knee_kw(scada: pd.DataFrame, frac: float) -> float:
 def _ranked(scada: pd.DataFrame, fracs: list[float]) -> list[float]:
     return list(cross_validate_frac(scada["wind_speed_ms"], scada["power_kw"], fracs).sort_values().index)
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson08.ipynb #46dcc307
 EXERCISES = {
     "08.1": _Exercise(
         lambda: [(np.array([0, 0.5, -1, 2, -3]), 2.0), (np.array([-0.1, 0.3, 0.45, 9]), 0.5)],

@@ -15,7 +15,7 @@ from ..._arrays import Floats
 from ..checker import _Exercise
 from ...curves.quantiles import QuantileLowess
 
-# %% ../../../nbs/toolbox/course/exercises/lesson09.ipynb #ccdb1012
+# %% ../../../nbs/toolbox/course/exercises/lesson09.ipynb #d5a3eb5d
 def _interval_cases() -> list[tuple[QuantileLowess, Floats, Floats]]:
     rows = datasets.la_haute_borne("R80736", 2015).dropna()
     x, y = rows["wind_speed_ms"].to_numpy(), rows["power_kw"].to_numpy()
@@ -31,7 +31,7 @@ def _quantile_kw(scada: pd.DataFrame, speed_ms: float, level: float) -> float:
     curve = QuantileLowess([level], 0.05).fit(scada["wind_speed_ms"], scada["power_kw"])
     return float(curve.predict([speed_ms]).item())
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson09.ipynb #ccdb1012
 EXERCISES = {
     "09.1": _Exercise(
         _interval_cases,

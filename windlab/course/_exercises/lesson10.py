@@ -43,7 +43,7 @@ def _error_kw(rows: pd.DataFrame, at_ms: float, block: int) -> float:
         bootstrap_curves(BinnedCurve(), x, y, at_ms, n_boot=100, block=block, n_jobs=1).to_numpy().std()
     )
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson10.ipynb #1868a495
 EXERCISES = {
     "10.1": _Exercise(
         _replicate_pairs,

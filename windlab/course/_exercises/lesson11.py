@@ -15,7 +15,7 @@ from ...cleaning.result import CleaningResult
 from ..checker import _Exercise
 from ...turbine import Turbine
 
-# %% ../../../nbs/toolbox/course/exercises/lesson11.ipynb #fa188ff1
+# %% ../../../nbs/toolbox/course/exercises/lesson11.ipynb #5654eaf2
 def _flag_tables() -> list[tuple[pd.DataFrame]]:
     rng = np.random.default_rng(11)
     rules = ["sensor", "curtailment", "outlier"]
@@ -31,7 +31,7 @@ def _rows(scada: pd.DataFrame, turbine: Turbine, reason: str, count: str = "flag
     parts = scada.groupby("turbine")
     return pd.Series({name: quality_filters(part, turbine).summary()[count][reason] for name, part in parts})
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson11.ipynb #fa188ff1
 EXERCISES = {
     "11.1": _Exercise(
         lambda: [

@@ -49,7 +49,7 @@ def _shelf_kw(scada: pd.DataFrame, turbine: Turbine) -> float:
         power[(scada["wind_speed_ms"] > 13) & (power / turbine.rated_power_kw).between(0.1, 0.9)].median()
     )
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson12.ipynb #fe600326
 EXERCISES = {
     "12.1": _Exercise(
         _verdicts,

@@ -16,7 +16,7 @@ from ..checker import _Exercise
 from ...simulation.farm import simulate_farm
 from ...turbine import Turbine
 
-# %% ../../../nbs/toolbox/course/exercises/lesson13.ipynb #cee8be52
+# %% ../../../nbs/toolbox/course/exercises/lesson13.ipynb #d2cf1919
 def _powers() -> list[tuple[Values, float, float]]:
     power_kw = datasets.turbine("V80").power_kw(9 * np.random.default_rng(13).weibull(2, 500))
     return [(power_kw, 2000, 8), (power_kw[:200], 2000, -14)]
@@ -40,7 +40,7 @@ def _disturbed(scada: pd.DataFrame, layout: pd.DataFrame, turbine: Turbine) -> "
         in_sectors(scada, disturbed_sectors(layout, turbine)).astype(float).groupby(scada["turbine"]).mean()
     )
 
-
+# %% ../../../nbs/toolbox/course/exercises/lesson13.ipynb #cee8be52
 EXERCISES = {
     "13.1": _Exercise(
         _powers,
