@@ -6,6 +6,7 @@
 __all__ = ['progress_bar']
 
 # %% ../nbs/toolbox/progress.ipynb #5201eaa7
+import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,4 +15,5 @@ from tqdm.auto import tqdm
 
 def progress_bar(steps: Iterable[Any] | None, progress: bool, **options: Any) -> Any:
     """`steps` with a bar, unless `progress` is False. `options` go to tqdm."""
-    return tqdm(steps, delay=2, leave=False, disable=not progress, **options)
+    wanted = progress and os.environ.get("TQDM_DISABLE", "").lower() in ("", "0", "false")
+    return tqdm(steps, delay=2, leave=False, disable=None if wanted else True, **options)

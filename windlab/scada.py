@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ._arrays import Values, check_number, floats, signed_deg
+from ._durations import interval_hours, usual_step_s
 from ._tables import column, duration, require, stamps, turbine_rows
 from .columns import limits
 from .errors import DataError
@@ -26,33 +27,39 @@ def find_duplicates(scada: pd.DataFrame) -> "pd.Series[bool]":
 
 # %% ../nbs/02_scada.ipynb #94e15881
 def _steps(scada: pd.DataFrame) -> pd.DataFrame:
-    """Each pair of neighbouring stamps of one turbine, as turbine, start, end and length."""
+    """Each pair of neighbouring stamps of one turbine, as turbine, start, end, length and start's row."""
     time = stamps(scada)
     turbines = turbine_rows(scada) or {"": np.arange(0)}
     pairs = [
-        {"turbine": name, "start": time[rows[:-1]], "end": time[rows[1:]]} for name, rows in turbines.items()
+        {"turbine": name, "start": time[rows[:-1]], "end": time[rows[1:]], "row": rows[:-1]}
+        for name, rows in turbines.items()
     ]
     steps = pd.concat(map(pd.DataFrame, pairs), ignore_index=True)
     return steps.assign(length=steps["end"] - steps["start"])
 
 # %% ../nbs/02_scada.ipynb #d1bc3717
 def sampling_interval(scada: pd.DataFrame) -> pd.Timedelta:
-    """The most common step between one turbine's stamps."""
-    steps = _steps(scada)
-    usual = steps["length"][steps["length"] > pd.Timedelta(0)].mode()
-    if usual.empty:
+    """The most common step between one turbine's stamps, allowing for stamps that come a little late."""
+    seconds = usual_step_s(_steps(scada)["length"].dt.total_seconds().to_numpy())
+    if np.isnan(seconds):
         raise DataError("No turbine has two different stamps, so the length of an interval is unknown.")
-    return duration(usual.iloc[0])
+    return duration(pd.Timedelta(milliseconds=round(1000 * seconds)).as_unit("us"))
 
 
 def find_gaps(scada: pd.DataFrame, interval: str | pd.Timedelta | None = None) -> pd.DataFrame:
-    """Each run of absent rows: turbine, start (the first absent stamp), end (the next row) and intervals."""
-    step = sampling_interval(scada) if interval is None else duration(interval)
-    steps = _steps(scada)
-    gaps = steps[steps["length"] > 1.5 * step].reset_index(drop=True)
-    gaps["start"] += step
-    gaps["intervals"] = np.round(gaps.pop("length").to_numpy() / step.to_timedelta64()).astype(int) - 1
-    return gaps
+    """Each run of absent rows: turbine, start (the first absent stamp), end (the next row) and intervals.
+
+    Without `interval`, a stretch that was logged at another step is judged by that step.
+    """
+    usual, steps = sampling_interval(scada) if interval is None else duration(interval), _steps(scada)
+    step = pd.Series(usual, steps.index)
+    if interval is None:
+        step = pd.to_timedelta(pd.Series(3600 * interval_hours(scada)[steps["row"]]), "s").dt.round("ms")
+    gaps = steps.assign(
+        start=steps["start"] + step.dt.as_unit("us"), intervals=(steps["length"] / step).round() - 1
+    )
+    gaps = gaps[steps["length"] > 1.5 * step].reset_index(drop=True)
+    return gaps[["turbine", "start", "end", "intervals"]].astype({"intervals": int})
 
 # %% ../nbs/02_scada.ipynb #0673b6ba
 def find_impossible(scada: pd.DataFrame) -> pd.DataFrame:
@@ -135,11 +142,16 @@ def resample(scada: pd.DataFrame, interval: str | pd.Timedelta, *, min_coverage:
     measured. An interval without rows stays absent, and text columns other than status are left out.
     """
     period, step = duration(interval), sampling_interval(scada)
-    if period < step:
-        raise DataError(f"Cannot resample rows that are {step} apart to the shorter {period}.")
     check_number(min_coverage, "min_coverage", least=0, most=1)
     keys = [name for name in ("time", "turbine") if name in scada]
     once = _averageable(scada, keys).groupby(keys, dropna=False, as_index=False).mean()
-    groups = _by_period(once, keys, period)
-    means = groups.mean().where(groups.count() >= min_coverage * (period / step))
+    weight = interval_hours(once) / (step / pd.Timedelta("1h"))  # 1 for a row of the usual length
+    if (longest := (weight.max() * step).round("s")) > period:
+        raise DataError(f"Cannot resample rows that are {longest} apart to the shorter {period}.")
+    values = once.drop(columns=keys)
+    sums, covered = (
+        _by_period(once[keys].join(part.mul(weight, axis=0)), keys, period).sum()
+        for part in (values, values.notna())
+    )
+    means = (sums / covered).where(covered >= min_coverage * (period / step) - 1e-9)
     return _restored(means, scada, keys, period)

@@ -13,23 +13,15 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Bools, Floats, Ints
+from .._durations import usual_step_s
+from .._one_turbine import check_power_limit, repeated_rows
 from .._tables import column, column_or_nan, require, stamps, turbine_rows
 from .result import CleaningResult
 from ..columns import limits
 from ..errors import DataError
-from ..scada import find_duplicates
 from ..turbine import Turbine, _check_turbine
 
 # %% ../../nbs/toolbox/cleaning/readings.ipynb #4f8cd73c
-def _duplicates(scada: pd.DataFrame) -> Bools:
-    if "time" not in scada or not find_duplicates(scada).any():
-        return np.zeros(len(scada), dtype=bool)
-    same = scada.duplicated(
-        [name for name in ("time", "turbine", "wind_speed_ms", "power_kw") if name in scada]
-    )
-    return np.asarray(same & scada["time"].notna())
-
-
 def _check_rating(scada: pd.DataFrame, turbine: Turbine) -> None:
     power = column(scada, "power_kw")
     power = power[np.isfinite(power)]
@@ -48,10 +40,11 @@ class Record:
         require(scada, "wind_speed_ms", "power_kw")
         self.scada = scada
         self.missing = np.isnan(column(scada, "wind_speed_ms")) | np.isnan(column(scada, "power_kw"))
-        self.duplicate = _duplicates(scada)
+        self.duplicate = repeated_rows(scada)
         self.speed, self.power = self.reading("wind_speed_ms"), self.reading("power_kw")
         self.impossible = np.isnan(self.speed + self.power) & ~self.missing
         _check_rating(scada, turbine)
+        check_power_limit(scada)
 
     def reading(self, name: str) -> Floats:
         """A measurement of the glossary, which is all NaN if the table lacks it."""
@@ -87,8 +80,7 @@ class Record:
 # %% ../../nbs/toolbox/cleaning/readings.ipynb #4452a84b
 def usual_step(minutes: Floats) -> float:
     """The usual time between rows, in minutes."""
-    steps = np.diff(minutes)
-    return float(np.quantile(steps[steps > 0], 0.25, method="lower")) if steps.any() else 10.0
+    return float(np.nan_to_num(usual_step_s(60 * np.diff(minutes)) / 60, nan=10))
 
 
 def runs(values: Any) -> Ints:

@@ -13,8 +13,10 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Bools, Floats, Ints, check_number
+from .._durations import interval_hours, time_notes
 from .._progress import progress_bar
-from .._tables import duration, require, row_hours, stacked, stamps, turbine_rows
+from .._stray_stamps import without_strays
+from .._tables import duration, require, stacked, turbine_rows
 from ..cleaning._readings import Record, run_sum, runs
 from ..cleaning._signs import spilling
 from ..cleaning.automatic import clean
@@ -31,9 +33,9 @@ def _limit_kw(band: pd.DataFrame, rated_kw: float) -> Floats:
     return np.asarray(-np.maximum(3 * sigma_kw, _LEAST_LOSS * rated_kw))
 
 
-def _sustained(low: Bools, step_h: float) -> Bools:
-    """The runs of `low` that last half an hour, and two rows."""
-    return low & (run_sum(runs(low)) >= max(0.5 / step_h - 1e-6, 2))
+def _sustained(low: Bools, hours: Floats) -> Bools:
+    """The runs of `low` that last half an hour, and two rows. `hours` is each row's length."""
+    return low & (run_sum(runs(low), hours) > 0.499) & (run_sum(runs(low)) >= 2)
 
 # %% ../../nbs/16_twin.ipynb #8a68f85e
 def _first_cause(flags: pd.DataFrame, status: "pd.Series[str]", low: Bools) -> Ints:
@@ -49,12 +51,12 @@ def _first_cause(flags: pd.DataFrame, status: "pd.Series[str]", low: Bools) -> I
     return np.select(list(rules.values()), list(rules), NONE)
 
 # %% ../../nbs/16_twin.ipynb #e5bfb3ed
-def _second_look(cause: Ints, load: Floats, pitch_deg: Floats, step_h: float) -> Ints:
+def _second_look(cause: Ints, load: Floats, pitch_deg: Floats, hours: Floats) -> Ints:
     """The causes again, with unexplained spells given to their neighbours or to the controller."""
     spell, other = runs(cause), cause == OTHER
     kinds = np.pad(cause[np.flatnonzero(np.diff(spell, prepend=-1))], 1, constant_values=NONE)
     before, after = kinds[spell], kinds[spell + 2]  # the causes of the spells on either side
-    beside, brief = np.minimum(before, after), run_sum(spell) <= max(0.5 / step_h, 1)
+    beside, brief = np.minimum(before, after), (run_sum(spell, hours) < 0.501) | (run_sum(spell) == 1)
     pitched = run_sum(spell, spilling(load, pitch_deg, 1.5)) > 0.5 * run_sum(spell, load < 0.85)
     rules = [
         (before == ICING) | (after == ICING),
@@ -68,19 +70,20 @@ def _judge(
     own: pd.DataFrame, twin: DigitalTwin, threshold_kw: float | None, step: pd.Timedelta
 ) -> pd.DataFrame:
     """Each row's expectation, cause and loss, for one turbine's rows in time order with no stamp twice."""
-    turbine, record, step_h = twin.turbine, Record(own, twin.turbine), step / pd.Timedelta("1h")
+    turbine, record = twin.turbine, Record(own, twin.turbine)
+    hours = np.nan_to_num(interval_hours(own), nan=step / pd.Timedelta("1h"))
     flags = clean(own, turbine, min_loss_share=_LEAST_LOSS, progress=False).flags
     band = twin.predict_interval(own, 0.68)
-    expected, hours = band["expected_kw"].to_numpy(), row_hours(own["time"], step)
+    expected = band["expected_kw"].to_numpy()
     deviation = record.power - expected
     if threshold_kw is None:
-        low = _sustained(deviation < _limit_kw(band, turbine.rated_power_kw), step_h)
+        low = _sustained(deviation < _limit_kw(band, turbine.rated_power_kw), hours)
         low &= record.speed < 0.8 * turbine.cut_out_ms  # the cleaner alone judges storms
     else:
         low = deviation < -abs(threshold_kw)
 
     cause = _first_cause(flags, own.get("status", pd.Series(index=own.index, dtype="str")), low)
-    cause = _second_look(cause, record.power / turbine.rated_power_kw, record.reading("pitch_deg"), step_h)
+    cause = _second_look(cause, record.power / turbine.rated_power_kw, record.reading("pitch_deg"), hours)
     if threshold_kw is not None:
         cause[~low & (cause != SENSOR) & ~np.isnan(deviation)] = NONE
 
@@ -116,12 +119,15 @@ class Losses:
     """The result of `lost_energy`. A loss that cannot be known is NaN, never zero.
 
     `rows` is on the SCADA table's index: expected_kw, deviation_kw, cause ("none" if there is none) and
-    lost_mwh. `incidents` has turbine, start, end, hours, cause, lost_mwh and unknown_hours.
+    lost_mwh. `incidents` has turbine, start, end, hours, cause, lost_mwh and unknown_hours. `skipped` gives
+    the causes that could not be looked for, and why. `notes` say what was odd in the stamps.
     """
 
     rows: pd.DataFrame
     incidents: pd.DataFrame
     _ledger: pd.DataFrame = field(repr=False)
+    skipped: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     def summary(self, by: str | Sequence[str] | None = "turbine") -> pd.DataFrame:
         """Energy, losses by cause, unknown time and availability, by "turbine", "month", both or None.
@@ -138,14 +144,16 @@ class Losses:
         total["energy_availability"] = total["judged_mwh"] / (total["judged_mwh"] + total["lost_mwh"])
         hours = ["hours", "downtime_hours", "unknown_hours"]
         shares = ["time_availability", "energy_availability"]
+        total.attrs["skipped"] = self.skipped
         return total[["produced_mwh", "lost_mwh", *books.LOST, *hours, *shares]]
 
     def __repr__(self) -> str:
         total = self.summary(None).iloc[0]
-        return (
+        opening = (
             f"Losses: {total['lost_mwh']:,.1f} MWh in {len(self.incidents):,} incidents, against "
             f"{total['produced_mwh']:,.1f} MWh produced; {total['unknown_hours']:,.0f} turbine-hours unknown"
         )
+        return "\n".join([opening, *(f"Not checked: {why}." for why in self.skipped.values()), *self.notes])
 
 # %% ../../nbs/16_twin.ipynb #e12aa137
 def lost_energy(
@@ -167,18 +175,19 @@ def lost_energy(
         raise DataError("twin must be a fitted DigitalTwin, such as DigitalTwin(turbine).fit(scada).")
     if threshold_kw is not None:
         check_number(threshold_kw, "threshold_kw")
-    time, within, usual = stamps(scada), duration(merge_within), sampling_interval(scada)
-    table, parts, incidents, ledgers = scada.assign(time=time).reset_index(drop=True), [], {}, {}
+    table, notes = without_strays(scada.reset_index(drop=True))
+    within, step, (first, end) = duration(merge_within), sampling_interval(table), books.span(table)
+    parts, incidents, ledgers = [], {}, {}
     for name, rows in progress_bar(turbine_rows(table).items(), progress, unit="turbine"):
-        own = books.once_each(table.iloc[rows])
-        step = sampling_interval(own) if len(own) > 1 else usual
-        parts.append(_judge(own, twin, threshold_kw, step))
+        parts.append(_judge(books.once_each(table.iloc[rows]), twin, threshold_kw, step))
         incidents[name] = _incidents(parts[-1], within)
-        ledgers[name] = books.ledger(parts[-1], step, time.min(), time.max())
+        ledgers[name] = books.ledger(parts[-1], first, end)
     judged = pd.concat(parts).reindex(table.index).set_axis(scada.index)
     judged["cause"] = books.cause_names(judged["cause"])
     return Losses(
         judged.drop(columns=["time", "hours", "power_kw"]),
         stacked(incidents),
         pd.concat(ledgers, names=["turbine"]),
+        books.skipped_causes(table),
+        notes + time_notes(table),
     )

@@ -32,9 +32,10 @@ def weather_inputs(scada: pd.DataFrame) -> pd.DataFrame:
     features = make_features(weather, lags=0, keep_incomplete=True)
     inputs = features.reindex(columns=_KEPT)
     time, speed = stamps(weather), column(weather, "wind_speed_ms")
+    again = weather.duplicated()  # a row that was downloaded twice counts once in a mean
 
     def mean_of_last(span: str, name: str) -> "pd.Series[float]":
-        timed = inputs[name][time.notna()]
+        timed = inputs[name].mask(again)[time.notna()]
         return timed.set_axis(time.dropna()).rolling(span).mean().set_axis(timed.index).reindex(inputs.index)
 
     return inputs.assign(

@@ -17,8 +17,9 @@ from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
 from .._arrays import Floats, check_count, check_number, random_state
+from .._one_turbine import check_one_turbine
 from .._progress import progress_bar
-from .._tables import check_one_turbine, column, require, turbine_rows
+from .._tables import column, require, turbine_rows
 from ..cleaning.automatic import clean
 from ..curves.bins import BinnedCurve
 from ..errors import DataError

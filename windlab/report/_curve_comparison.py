@@ -21,14 +21,14 @@ def _reference_kw(reference: Turbine, speed_ms: Floats) -> Floats:
     return np.where(speed_ms <= reference.cut_out_ms, reference.power_kw(speed_ms), np.nan)
 
 
-def against_reference(found: Findings, power_kw: Floats, reference: Turbine) -> None:
+def against_reference(found: Findings, counted: pd.DataFrame, reference: Turbine) -> None:
     """Add the maker's curve to one turbine's curves, and the ratio of energies to its facts."""
     facts, expected_kw = found.facts, _reference_kw(reference, found.speed_ms)
     if found.curves is not None:
         found.curves["reference_kw"] = _reference_kw(reference, found.curves["wind_speed_ms"].to_numpy())
     rows = found.cleaning.keep.to_numpy() & ~np.isnan(expected_kw)
-    if (total_kw := expected_kw[rows].sum()) > 0:
-        facts["reference_ratio"] = float(power_kw[rows].sum() / total_kw)
+    if (expected_mwh := expected_kw[rows] @ counted["hours"][rows] / 1000) > 0:
+        facts["reference_ratio"] = float(counted["energy_mwh"][rows].sum() / expected_mwh)
     rating = facts["specification"]
     excess = reference.rated_power_kw / rating["rated_power_kw"] - 1
     if excess < -0.08 or (excess > 0.08 and rating["rated_power_source"] != "lower bound"):

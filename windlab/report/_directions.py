@@ -19,11 +19,11 @@ from ..turbine import Turbine
 from ..wind.profile import direction_sector
 
 # %% ../../nbs/toolbox/report/directions.ipynb #a5045462
-def survey(found: Findings, possible: pd.DataFrame, counted: pd.DataFrame, turbine: Turbine) -> None:
+def survey(found: Findings, counted: pd.DataFrame, turbine: Turbine) -> None:
     """Add one turbine's rose, from its `counted` rows, and its sectors against its own anemometer."""
-    if "wind_direction_deg" not in possible:
+    if "wind_direction_deg" not in counted:
         return
-    rows = counted.dropna(subset=["wind_direction_deg", "wind_speed_ms"])
+    rows = counted[counted["hours"] > 0].dropna(subset=["wind_direction_deg", "wind_speed_ms"])
     if rows["wind_direction_deg"].nunique() < 2:  # a column that is empty, or a vane that is not connected
         return
     sums = pd.DataFrame(
@@ -35,7 +35,7 @@ def survey(found: Findings, possible: pd.DataFrame, counted: pd.DataFrame, turbi
         }
     )
     found.rose = sums.groupby(["sector_deg", "from_ms"]).sum()
-    found.sectors = sector_performance(possible, turbine, keep=found.cleaning.keep).droplevel("turbine")
+    found.sectors = sector_performance(counted, turbine, keep=found.cleaning.keep).droplevel("turbine")
 
 # %% ../../nbs/toolbox/report/directions.ipynb #48a102ef
 def against_neighbors(scada: pd.DataFrame, parts: Sequence[tuple[Ints, Findings]]) -> pd.DataFrame | None:

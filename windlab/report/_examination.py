@@ -16,7 +16,9 @@ import pandas as pd
 from .. import physics
 from .._air import record_density
 from .._arrays import Floats
-from .._tables import check_one_turbine, column, row_hours, stamps
+from .._durations import time_notes
+from .._one_turbine import check_power_limit
+from .._tables import column
 from ..cleaning.result import CleaningResult
 from ..curves.bins import BinnedCurve, annual_energy, completeness, normalize_wind_speed
 from ..curves.bootstrap import bootstrap_band
@@ -24,42 +26,16 @@ from ..curves.lowess import Lowess, cross_validate_frac
 from ..curves.quantiles import QuantileLowess
 from ..curves.rating import estimate_rated_power
 from ..errors import DataError
+from ._counting import count_rows, record_facts
 from ._curve_comparison import against_reference
 from ._directions import survey
-from ._doubts import about_curves, about_readings
+from ._doubts import about_curves, about_readings, about_rules
 from ._findings import CLEANERS, Findings, Plan, opening_facts
 from ._losses import account
-from ..scada import find_duplicates, find_gaps, find_impossible, mask_impossible, sampling_interval
+from ..scada import mask_impossible, sampling_interval
 from ..turbine import Turbine
 
 _FEWEST_ROWS = 10
-
-# %% ../../nbs/toolbox/report/examination.ipynb #c0d2a803
-def _counted(possible: pd.DataFrame, interval: pd.Timedelta) -> pd.DataFrame:
-    """The stamped rows, exact repeats once, each with the `hours` and `energy_mwh` that it stands for."""
-    check_one_turbine(possible)
-    once = possible.dropna(subset="time").drop_duplicates(["time", "wind_speed_ms", "power_kw"])
-    hours = row_hours(once["time"], interval)
-    return once.assign(hours=hours, energy_mwh=once["power_kw"] * hours / 1000)
-
-
-def _record(scada: pd.DataFrame, counted: pd.DataFrame, interval: pd.Timedelta) -> dict[str, Any]:
-    time, hours = stamps(scada), interval / pd.Timedelta("1h")
-    readings = counted.dropna(subset=["wind_speed_ms", "power_kw"])
-    expected = round((time.max() - time.min()) / interval) + 1
-    return {
-        "start": time.min().isoformat(),
-        "end": time.max().isoformat(),
-        "interval_minutes": 60 * hours,
-        "coverage": min(readings["time"].nunique() / expected, 1),
-        "repeated_stamps": int(find_duplicates(scada).sum()),
-        "absent_intervals": int(find_gaps(scada, interval)["intervals"].sum()),
-        "impossible_values": {
-            name: int(count) for name, count in find_impossible(scada).sum().items() if count
-        },
-        "mean_wind_speed_ms": float(counted["wind_speed_ms"].mean()),
-        "energy_mwh": float(counted["energy_mwh"].sum()),
-    }
 
 # %% ../../nbs/toolbox/report/examination.ipynb #d02e87c9
 def _specification(
@@ -129,9 +105,9 @@ def _stated_density(
     return density
 
 # %% ../../nbs/toolbox/report/examination.ipynb #06961c17
-def _fit_curves(found: Findings, power_kw: Floats, turbine: Turbine, interval: pd.Timedelta) -> None:
+def _fit_curves(found: Findings, counted: pd.DataFrame, turbine: Turbine) -> None:
     keep = found.cleaning.keep.to_numpy()
-    x, y = found.speed_ms[keep], power_kw[keep]
+    x, y = found.speed_ms[keep], column(counted, "power_kw")[keep]
     if len(x) < _FEWEST_ROWS:
         raise DataError(f"Only {len(x)} usable rows remain after cleaning, too few for a power curve.")
     binned = BinnedCurve().fit(x, y)
@@ -148,7 +124,9 @@ def _fit_curves(found: Findings, power_kw: Floats, turbine: Turbine, interval: p
     }
     found.curves = pd.DataFrame({"wind_speed_ms": grid} | curves)
     found.facts["warnings"] += about_curves(binned.table_, smooth, turbine)
-    enough = completeness(binned, turbine, interval)
+    enough = completeness(
+        binned, turbine, pd.Timedelta(seconds=max(round(3600 * counted["hours"][keep].mean()), 1))
+    )
     found.facts |= {
         "lowess_frac": frac,
         "band_block_rows": None if band is None else band.attrs["block"],
@@ -169,9 +147,11 @@ def examine(name: str, scada: pd.DataFrame, plan: Plan, tick: Callable[[], objec
     unjudged = CleaningResult(pd.DataFrame({"unjudged": True}, scada.index))
     found = Findings(facts, unjudged, column(scada, "wind_speed_ms"))
     try:
+        check_power_limit(scada)
         interval, possible = sampling_interval(scada), mask_impossible(scada)
-        counted = _counted(possible, interval)
-        facts |= _record(scada, counted, interval)
+        counted = count_rows(possible)
+        facts |= record_facts(scada, counted, interval)
+        facts["assumptions"] += time_notes(counted)
         turbine = _specification(possible, plan.given, plan.settings, facts)
         if possible["power_kw"].max() < 0.02 * turbine.rated_power_kw:
             raise DataError("It never made 2% of its rated power. If it ran, check the rating and the unit.")
@@ -182,10 +162,11 @@ def examine(name: str, scada: pd.DataFrame, plan: Plan, tick: Callable[[], objec
         facts["density_normalized"] = density is not None
         if density is not None:
             found.speed_ms = normalize_wind_speed(found.speed_ms, density)
-        _fit_curves(found, column(scada, "power_kw"), turbine, interval)
+        _fit_curves(found, counted, turbine)
+        facts["warnings"] += about_rules(scada, counted, found.cleaning)
         if plan.reference:
-            against_reference(found, column(scada, "power_kw"), plan.reference)
-        survey(found, possible, counted, turbine)
+            against_reference(found, counted, plan.reference)
+        survey(found, counted, turbine)
         tick()
         found.losses = account(scada, turbine, facts)
         tick()

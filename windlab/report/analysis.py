@@ -13,7 +13,8 @@ import pandas as pd
 
 from .._arrays import Ints
 from .._progress import progress_bar
-from .._tables import require, stamps, turbine_rows
+from .._stray_stamps import without_strays
+from .._tables import require, turbine_rows
 from ..errors import DataError
 from ._directions import against_neighbors
 from ._examination import examine
@@ -79,7 +80,8 @@ def analyze(
     1.225 kg/m³, or a `Turbine` that has a curve. By default it is the table in `turbine`, if there is one.
     """
     require(scada, "time", "wind_speed_ms", "power_kw")
-    scada = scada.assign(time=stamps(scada))
+    scada, strays = without_strays(scada)
+    scada.attrs["notes"] = [*scada.attrs.get("notes", []), *strays]
     plan = Plan(turbine, settings, elevation_m, cleaning, reference_curve)
     if scada.empty:
         raise DataError("The table has no rows.")
