@@ -96,6 +96,27 @@ def test_a_rule_that_removes_much_is_said_with_its_true_count(weeks):
     assert f'"sensor" keeps {flagged.sum():,} of 3,024 rows' in warnings
 
 
+@pytest.mark.parametrize(
+    ("speeds", "running", "cut_out_ms"),
+    [
+        ([22, 24, 24.1, 22, 21, 21.2, 20.9, 21.1, 19], 4, 25),
+        ([22, 24, 24.1, 21, 21.2, 20.9, 19], 3, 25),
+        ([22, 24, 24.1, 19, 21, 21.2, 23.4, 21.1, 19], 4, 25),
+        ([22, 24, 24.1, 22, 21, 21.2, 20.9, 21.1, 19], 4, 22),
+    ],
+    ids=["later in the spell", "straight after the peak", "before the wind rose", "too low a cut-out"],
+)
+def test_a_stop_at_21_is_no_storm_for_a_turbine_that_runs_at_24(weeks, speeds, running, cut_out_ms):
+    scada, rows = weeks.copy(), np.arange(2000, 2000 + len(speeds))
+    scada.loc[rows, "wind_speed_ms"] = speeds
+    scada.loc[rows, "power_kw"] = np.where(rows < 2000 + running, 2040 + rows % 7, 0)
+    turbine, standing = wl.Turbine(2050, cut_out_ms=cut_out_ms), rows[running:]
+    standing = standing[scada["wind_speed_ms"][standing] < 22]
+    assert (wl.clean(scada, turbine).reason[standing] == "stop").all()
+    lost_mwh = wl.lost_energy(scada, wl.DigitalTwin(turbine).fit(scada)).rows["lost_mwh"][standing]
+    np.testing.assert_allclose(lost_mwh, 2050 / 6000, rtol=0.05)
+
+
 def test_ice_that_was_not_looked_for_is_not_drawn_as_zero(weeks):
     twin = wl.DigitalTwin(wl.Turbine(2050)).fit(weeks)
     for scada, unchecked in [(weeks, 1), (weeks.assign(temperature_c=10.0), 0)]:

@@ -7,6 +7,7 @@ __all__ = ['stuck', 'frozen_wind', 'storm', 'spilling', 'proven', 'on_a_known_le
 
 # %% ../../nbs/toolbox/cleaning/signs.ipynb #1576450a
 import numpy as np
+import pandas as pd
 from scipy.ndimage import minimum_filter1d
 
 from .._arrays import Bools, Floats
@@ -29,10 +30,25 @@ def frozen_wind(speed: Floats, load: Floats, step_minutes: float) -> Bools:
         still |= _frozen(speed, max(6, round(60 / step_minutes)), 0.01)
     return holding(still, (speed > 0.5) | (load > 0.02) | (run_sum(runs(speed)) * step_minutes > 1440))
 
-# %% ../../nbs/toolbox/cleaning/signs.ipynb #65341421
-def storm(speed: Floats, cut_out_ms: float) -> Bools:
+# %% ../../nbs/toolbox/cleaning/signs.ipynb #954bc5d1
+def _could_have_run(speed: Floats, load: Floats, cut_out_ms: float) -> Bools:
+    """True where the turbine stands in a wind that it is known to work in, and no stronger one stopped it."""
+    around = np.pad(speed, 1)
+    steady = speed < 1.25 * np.maximum(around[:-2], around[2:])  # one wild reading proves nothing
+    strong = speed[(load > 0.5) & steady & (speed > 0.92 * cut_out_ms)]
+    reach_ms = np.quantile(strong, 0.9, method="higher") if len(strong) else 0  # the very highest are noise
+    down = load < 0.9
+    just_down = down & ~np.append([False, False], down[:-2])[: len(down)]
+    gusty = speed > 0.92 * max(cut_out_ms, reach_ms)
+    tripped = down & gusty & (just_down | (speed > reach_ms))
+    waiting = pd.Series(tripped).groupby(runs(down & (speed > 0.8 * cut_out_ms))).cummax().to_numpy()
+    return np.asarray((load < 0.025) & (speed <= reach_ms - 2) & ~gusty & ~waiting)
+
+
+def storm(speed: Floats, load: Floats, cut_out_ms: float) -> Bools:
     """True in spells of wind that may rightly have shut the turbine down."""
-    return holding(speed > 0.8 * cut_out_ms, speed > 0.92 * cut_out_ms)
+    spell = holding(speed > 0.8 * cut_out_ms, speed > 0.92 * cut_out_ms)
+    return spell & ~_could_have_run(speed, load, cut_out_ms) if spell.any() else spell
 
 # %% ../../nbs/toolbox/cleaning/signs.ipynb #8c8b2ee9
 def spilling(load: Floats, pitch_deg: Floats, margin_deg: float = 4) -> Bools:

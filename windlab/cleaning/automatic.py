@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._air import AIR_COLUMNS, record_density
 from .._arrays import Bools, Floats, Ints, check_number
 from .._progress import progress_bar
 from ._readings import Record, holding, run_sum, runs, usual_step
@@ -62,12 +63,10 @@ def _find_losses(
 _REASONS = ("maintenance", "frozen", "sensor", "icing", "stop", "cap", "partial_loss", "spike")
 
 
-def _in_standard_air(speed: Floats, density: Floats, temperature_c: Floats) -> Floats:
+def _in_standard_air(speed: Floats, air: dict[str, Any]) -> Floats:
     """Speeds scaled to the record's usual density, where the table gives a way to."""
-    density = 1 / (temperature_c + 273.15) if np.isnan(density).all() else density
-    if np.isnan(density).all():
-        return speed
-    return np.asarray(speed * np.nan_to_num(np.cbrt(density / np.nanmean(density)), nan=1))
+    density, _ = record_density(pd.DataFrame({name: air[name] for name in AIR_COLUMNS}), 1013.25)
+    return speed if np.isnan(density).all() else np.asarray(speed * np.cbrt(density / density.mean()))
 
 
 def _skipped(record: Record, temperature_c: Floats) -> dict[str, str]:
@@ -88,9 +87,9 @@ def _one_turbine(
     own = {name: values[rows] for name, values in extra.items()}
     flags = {name: np.zeros(len(rows), dtype=bool) for name in _REASONS}
     flags["frozen"], flags["sensor"] = frozen_wind(speed, load, usual_step(minutes)), load > overpower_share
-    judged = ~(flags["frozen"] | flags["sensor"] | storm(speed, turbine.cut_out_ms))
+    judged = ~(flags["frozen"] | flags["sensor"] | storm(speed, load, turbine.cut_out_ms))
     idle, cut_in_ms = load < 1 / 150, turbine.cut_in_ms
-    wind = _in_standard_air(speed, own["air_density_kg_m3"], own["temperature_c"])
+    wind = _in_standard_air(speed, own)
 
     at = np.flatnonzero(judged & ~idle)
     spilled = spilling(load[at], own["pitch_deg"][at])
@@ -126,15 +125,14 @@ def clean(
     """Flag each turbine's stops, power caps, partial losses, icing, frozen or faulty sensors and spikes.
 
     It needs wind speed and power, and takes rows as consecutive if there is no time. It uses pitch, status,
-    temperature, humidity and density where they exist. A row that lost under about `min_loss_share` of
+    and the state of the air where they exist. A row that lost under about `min_loss_share` of
     rated power is kept, and so is a storm shutdown. Power over `overpower_share` of rated is a sensor fault.
     """
     check_number(min_loss_share, "min_loss_share", least=0, most=0.5)
     check_number(overpower_share, "overpower_share", least=1)
     record = Record(scada, turbine)
     skipped: dict[str, str] = {}
-    names = ("pitch_deg", "temperature_c", "humidity_pct", "air_density_kg_m3")
-    extra: dict[str, Any] = {name: record.reading(name) for name in names}
+    extra: dict[str, Any] = {name: record.reading(name) for name in ("pitch_deg", *AIR_COLUMNS)}
     logged = {
         "maintenance": record.logged("maintenance"),
         "stop": record.logged("stopped"),
