@@ -1,12 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
+FLOORS := build/floors
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 NOTEBOOKS = $(wildcard nbs/*.ipynb)
 
-.PHONY: help lab check test test-notebooks test-package lint export promises outputs docs bench readme data
+.PHONY: help lab check test test-notebooks test-package test-floors lint export promises outputs docs bench readme data
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## /{printf "make %-9s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## /{printf "make %-12s %s\n", $$1, $$2}' Makefile
 
 lab: .venv/.lab ## Open the tour in JupyterLab (ARGS go to JupyterLab)
 	$(BIN)/windlab lab $(ARGS)
@@ -22,6 +23,13 @@ test-notebooks: lint
 
 test-package: docs
 	WINDLAB_SITE=build/site $(ONE_THREAD) $(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+test-floors: ## Run the notebooks and tests on the oldest versions that settings.ini allows
+	$(PYTHON) -m venv --clear $(FLOORS)
+	sed -nE 's/^ +([A-Za-z0-9_-]+)(\[.*\])?>=/\1==/p' settings.ini >$(FLOORS)/floors.txt
+	$(FLOORS)/bin/python -m pip install --no-compile --constraint $(FLOORS)/floors.txt --editable ".[lab,era5,dev]"
+	$(ONE_THREAD) $(FLOORS)/bin/nbdev-test
+	$(ONE_THREAD) $(FLOORS)/bin/pytest --numprocesses auto --maxprocesses 4 --ignore tests/test_site.py
 
 lint: .venv/.dev ## Run ruff, mypy and the layer contract on everything
 	$(BIN)/ruff check
