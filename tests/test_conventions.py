@@ -21,7 +21,12 @@ def farm():
 
 
 @pytest.mark.parametrize(
-    "name", [found.name for found in pkgutil.iter_modules(wl.__path__) if found.ispkg and found.name != "cli"]
+    "name",
+    [
+        found.name
+        for found in pkgutil.iter_modules(wl.__path__)
+        if found.ispkg and found.name not in ("cli", "_nbdev")
+    ],
 )
 def test_a_sub_package_offers_every_public_name_of_its_modules(name):
     package = getattr(wl, name)

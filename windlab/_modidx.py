@@ -290,6 +290,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                         'windlab.course.checker._find': ('toolbox/course/checker.html#_find', 'windlab/course/checker.py'),
                                         'windlab.course.checker._judge': ( 'toolbox/course/checker.html#_judge',
                                                                            'windlab/course/checker.py'),
+                                        'windlab.course.checker._prepared': ( 'toolbox/course/checker.html#_prepared',
+                                                                              'windlab/course/checker.py'),
                                         'windlab.course.checker.check': ('toolbox/course/checker.html#check', 'windlab/course/checker.py')},
             'windlab.course.mystery': { 'windlab.course.mystery.MysteryFarm': ( 'toolbox/course/mystery.html#mysteryfarm',
                                                                                 'windlab/course/mystery.py'),

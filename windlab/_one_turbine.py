@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ._arrays import Bools
-from ._tables import column
+from ._tables import column, column_or_nan
 from .columns import limits
 from .errors import DataError
 
@@ -24,7 +24,7 @@ def repeated_rows(scada: pd.DataFrame) -> Bools:
         return repeated
     keys = [name for name in ("turbine", "time") if name in scada]
     shared = np.flatnonzero(scada.duplicated(keys, keep=False) & scada["time"].notna())
-    rows = scada[keys].iloc[shared].assign(**{name: column(scada, name)[shared] for name in _ROUNDING})
+    rows = scada[keys].iloc[shared].assign(**{name: column_or_nan(scada, name)[shared] for name in _ROUNDING})
     rows = rows.reset_index(drop=True)
     readings, stamp = rows[list(_ROUNDING)], rows.groupby(keys, dropna=False).ngroup()
     first = readings.groupby(stamp).transform("first", skipna=False)

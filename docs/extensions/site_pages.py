@@ -21,7 +21,7 @@ PARTS = {  # by the number of their first lesson
     "20": "Decisions and service",
 }
 MANUAL = {
-    "Manual: data in": ["reading", "era5", "simulator", "../data/README"],
+    "Manual: data in": ["reading", "time", "era5", "simulator", "../data/README"],
     "Manual: answers out": ["report", "fleet", "database", "service"],
     "Manual: methods": ["wind", "methods", "cleaning", "directions", "losses", "yield"],
     "Manual: prediction": ["prediction", "sensors", "imputation", "networks"],

@@ -22,7 +22,8 @@ def _by_sector(rows: pd.DataFrame, n_sectors: int) -> pd.DataFrame:
     """The ratio of sums in each sector, with a standard error that takes days as independent."""
     sector = direction_sector(column(rows, "wind_direction_deg"), n_sectors)
     day = pd.DatetimeIndex(rows.index).floor("D")
-    days = rows[["power_kw", "expected_kw"]].assign(count=1).groupby([sector, day]).sum()
+    energies = rows[["power_kw", "expected_kw"]].mul(rows["weight"], axis=0)  # a longer row weighs more
+    days = energies.assign(count=1).groupby([sector, day]).sum()
     sums, n_days = days.groupby(level=0).sum(), days.groupby(level=0).size()
     ratio = (sums["power_kw"] / sums["expected_kw"]).where((sums["count"] >= 18) & (n_days >= 3))
     misses = days["power_kw"] - days["expected_kw"].mul(ratio, level=0)

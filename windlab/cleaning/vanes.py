@@ -10,23 +10,28 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Values, check_count, signed_deg
+from .._one_turbine import repeated_rows
 from .._tables import column, turbine_rows
-from ._reference_wind import MIN_ROWS, direction_at, readings, rising_rows
+from windlab.cleaning._reference_wind import (
+    MIN_ROWS,
+    direction_at,
+    readings,
+    rising_rows,
+    time_weights,
+    weighted_median,
+)
 from ..scada import circular_mean_deg, sampling_interval
 from ..turbine import Turbine
 
 # %% ../../nbs/13_sectors.ipynb #d46e9949
-def _offset(gap_deg: "pd.Series[float]") -> dict[str, float]:
-    gap_deg = gap_deg.dropna()
-    if len(gap_deg) < MIN_ROWS:
-        return {"offset_deg": np.nan, "spread_deg": np.nan, "count": len(gap_deg)}
-    mean = circular_mean_deg(gap_deg)
-    offset = signed_deg(mean + signed_deg(gap_deg - mean).median())
-    return {
-        "offset_deg": offset,
-        "spread_deg": signed_deg(gap_deg - offset).abs().median(),
-        "count": len(gap_deg),
-    }
+def _offset(gap_deg: "pd.Series[float]", weight: Values = 1) -> dict[str, float]:
+    rows = pd.DataFrame({"gap": gap_deg, "weight": weight}, gap_deg.index).dropna()
+    if len(rows) < MIN_ROWS:
+        return {"offset_deg": np.nan, "spread_deg": np.nan, "count": len(rows)}
+    mean = circular_mean_deg(rows["gap"])
+    offset = signed_deg(mean + weighted_median(signed_deg(rows["gap"] - mean), rows["weight"]))
+    spread = weighted_median(signed_deg(rows["gap"] - offset).abs(), rows["weight"])
+    return {"offset_deg": offset, "spread_deg": spread, "count": len(rows)}
 
 # %% ../../nbs/13_sectors.ipynb #adbef615
 def north_offset(scada: pd.DataFrame, reference: pd.DataFrame, *, monthly: bool = False) -> pd.DataFrame:
@@ -40,14 +45,14 @@ def north_offset(scada: pd.DataFrame, reference: pd.DataFrame, *, monthly: bool 
     table = readings(scada, "wind_direction_deg", "wind_speed_ms")
     running = column(scada, "power_kw") > 0 if "power_kw" in scada else True
     gap = direction_at(reference, table["time"]) - table["wind_direction_deg"]
-    gap = gap.where((table["wind_speed_ms"] > 4) & running)
-    turbines = turbine_rows(scada)
+    gap = gap.where((table["wind_speed_ms"] > 4) & running & ~repeated_rows(scada))
+    turbines, weight = turbine_rows(scada), pd.Series(time_weights(scada))
     if not monthly:
-        found = [{"turbine": name, **_offset(gap.iloc[rows])} for name, rows in turbines.items()]
+        found = [{"turbine": name, **_offset(gap.iloc[rows], weight)} for name, rows in turbines.items()]
         return pd.DataFrame(found).set_index("turbine")
     month = table["time"].dt.tz_localize(None).dt.to_period("M").dt.start_time.dt.tz_localize("UTC")
     months = [
-        {"turbine": name, "month": start, **_offset(part)}
+        {"turbine": name, "month": start, **_offset(part, weight)}
         for name, rows in turbines.items()
         for start, part in gap.iloc[rows].groupby(month.iloc[rows])
     ]

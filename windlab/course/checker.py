@@ -7,6 +7,7 @@ __all__ = ['check']
 
 # %% ../../nbs/toolbox/course/checker.ipynb #0876386e
 import copy
+import functools
 import html
 import importlib
 import textwrap
@@ -19,7 +20,7 @@ import numpy as np
 import pandas as pd
 
 # %% ../../nbs/toolbox/course/checker.ipynb #2e1fda35
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Exercise:
     cases: Callable[[], Sequence[tuple[Any, ...]]]  # the arguments of each call
     reference: Callable[..., Any]
@@ -80,17 +81,24 @@ def _brief(value: Any) -> str:
     return textwrap.shorten(str(value), 70, placeholder="…")
 
 # %% ../../nbs/toolbox/course/checker.ipynb #c9ce848b
-def _judge(exercise: _Exercise, function: Callable[..., Any]) -> _Verdict:
+@functools.lru_cache(maxsize=1)
+def _prepared(exercise: _Exercise) -> tuple[Sequence[tuple[Any, ...]], Callable[..., Any]]:
+    """The cases, and our own functions' answers by case. They are kept while a learner tries again."""
     cases = exercise.cases()
+    return cases, functools.cache(lambda ours, number: ours(*copy.deepcopy(cases[number])))
+
+
+def _judge(exercise: _Exercise, function: Callable[..., Any]) -> _Verdict:
+    cases, result_of = _prepared(exercise)
     answers = [function(*copy.deepcopy(case)) for case in cases]
     if all(answer is None or answer is ... for answer in answers):
         return _Verdict("not attempted", "Make the function return its answer, then run both cells again.")
 
     def matches(other: Callable[..., Any]) -> bool:
-        return all(exercise.agree(answer, other(*case)) for answer, case in zip(answers, cases, strict=True))
+        return all(exercise.agree(answer, result_of(other, number)) for number, answer in enumerate(answers))
 
-    for case, answer in zip(cases, answers, strict=True):
-        expected = exercise.reference(*case)
+    for number, (case, answer) in enumerate(zip(cases, answers, strict=True)):
+        expected = result_of(exercise.reference, number)
         if not exercise.agree(answer, expected):
             given = ", ".join(map(_brief, case))
             detail = f"Given {given}, expected {_brief(expected)} but got {_brief(answer)}."
