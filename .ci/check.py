@@ -10,7 +10,7 @@ from pathlib import Path
 TESTS = {  # the first pattern that fits a file under windlab/ gives the files tests/test_NAME.py
     "io/*era5*": "era5",
     "io/events.py io/status.py": "reader_events",
-    "io/*": "reader reader_tables reader_properties",
+    "io/* _offers.py": "reader reader_tables reader_exports reader_properties",
     "wind/profile.py wind/*site*": "profile",
     "wind/weibull.py wind/_speed_counts.py": "weibull",
     "wind/*": "wakes",
@@ -33,6 +33,7 @@ TESTS = {  # the first pattern that fits a file under windlab/ gives the files t
     "fleet.py report/_fleet_jobs.py": "fleet",
     "report/templates/* report/_page.py report/_overview.py report/_figures.py": "report_page",
     "report/_directions.py report/_curve_comparison.py": "report_page",
+    "cli/_config.py": "config",
     "cli/_lab.py": "package",
     "service/store.py service/_database.py service/_schema.py": "store",
     "service/*_rows.py service/_migrations/*": "store",

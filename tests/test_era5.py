@@ -1,8 +1,11 @@
 """read_era5 on real downloads, and on small files laid out as the download service lays them out."""
 
+import re
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -271,3 +274,50 @@ def test_only_netcdf_needs_the_extra(save):
         [sys.executable, "-c", code, save(CSV), save(point())], capture_output=True, text=True
     )
     assert done.stdout.split() == ["3"] and 'pip install ".[era5]"' in done.stderr
+
+
+def test_the_manuals_requests_fit_the_stores_limit_and_are_read_together(tmp_path, monkeypatch):
+    costs = []
+
+    def retrieve(dataset, request, target):
+        if dataset.endswith("timeseries"):
+            return
+        costs.append(6 * np.prod([len(request[key]) for key in ("variable", "year", "month", "day", "time")]))
+        time = pd.date_range(request["year"][0], periods=8784, freq="h")
+        for key, part in [("year", "%Y"), ("month", "%m"), ("day", "%d"), ("time", "%H:%M")]:
+            time = time[time.strftime(part).isin(request[key])]
+        axes = {"valid_time": time, "latitude": request["area"][:1], "longitude": request["area"][1:2]}
+        with zipfile.ZipFile(target, "w") as archive:
+            for kind, values in [("instant", {"u100": 3.0, "v100": 4.0}), ("accum", {"tp": 0.0})]:
+                data = {
+                    name: (list(axes), np.full((len(time), 1, 1), value)) for name, value in values.items()
+                }
+                content = xr.Dataset(data, axes).to_netcdf(engine="scipy")
+                archive.writestr(f"data_stream-oper_stepType-{kind}.nc", bytes(content))
+
+    manual = (Path(__file__).parents[1] / "docs/era5.md").read_text("utf-8")
+    code = "".join(re.findall(r"```python\n(.*?)```", manual.partition("## Requesting")[2], re.DOTALL))
+    monkeypatch.setitem(
+        sys.modules, "cdsapi", SimpleNamespace(Client=lambda: SimpleNamespace(retrieve=retrieve))
+    )
+    monkeypatch.chdir(tmp_path)
+    exec(code, names := {})
+    assert len(costs) == 8 and max(costs) < 121_000 < sum(costs[:4])
+    assert names["era5"]["time"].tolist() == list(
+        pd.date_range("2023", "2024-12-31 23:00", freq="h", tz="UTC")
+    )
+    again = wl.read_era5([*names["files"][1::-1], names["files"][0]], latitude=48.45, longitude=5.59)
+    assert len(again) == 24 * 181 and (again[SPEED] == 5).all() and len(again.attrs["notes"]) == 2
+
+
+@pytest.mark.parametrize(("hours", "kind"), [(1, "monthly means, not"), (4, "monthly means by hour of day")])
+def test_monthly_means_are_named(save, hours, kind):
+    months = [point(f"2020-0{month}-01").isel(valid_time=slice(hours)) for month in (1, 2, 3)]
+    together = save(xr.concat(months, "valid_time"))
+    for files in (together, [save(month) for month in months]):
+        (note,) = wl.read_era5(files).attrs["notes"]
+        assert kind in note and "too low" in note
+    with pytest.raises(wl.DataError, match="Leave out the means"):
+        wl.read_era5([together, save(point("2021-01-02"))])
+    months[0]["u100"].attrs["GRIB_stepType"] = "avgua"
+    assert "marked as an average" in wl.read_era5(save(months[0])).attrs["notes"][0]

@@ -137,3 +137,34 @@ def test_a_damaged_file_gives_a_table_or_a_data_error(tmp_path_factory, data):
         assert str(error).startswith(str(path))
     else:
         assert str(scada["time"].dtype) == "datetime64[us, UTC]" and scada["power_kw"].dtype == float
+
+
+@settings(max_examples=settings().max_examples // 10)
+@given(st.integers(0, 2**32), st.data())
+def test_the_same_record_however_it_is_delivered(tmp_path_factory, seed, data):
+    """Shuffled, partly repeated, in another zone, split by signal, turbine or period, with a blank column."""
+
+    def pick(*choices):
+        return data.draw(st.sampled_from(choices))
+
+    rng, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("delivery")
+    time = pd.date_range("2021-03-28", periods=18, freq="10min", tz="UTC").as_unit("us")  # clocks go forward
+    wind = rng.uniform(3, 12, 36).round(2)
+    scada = pd.DataFrame({"time": time.repeat(2), "turbine": ["T1", "T2"] * 18, "wind_speed_ms": wind})
+    scada = scada.assign(power_kw=(wind**3).round(1), pitch_deg=pick(1.5, np.nan))
+    zone = pick("UTC", "Europe/Paris", "America/Chicago")
+    signals = pick([slice(2, 5)], [slice(2, 3), slice(3, 5)], [slice(2, 4), slice(4, 5)], [[2, 3], [2, 4]])
+    files = []
+    for number, columns in enumerate(signals):
+        table = pd.concat([scada.iloc[:, :2], scada.iloc[:, columns]], axis=1)
+        table = pd.concat([table, table[8 : 8 + pick(0, 10)]]).sample(frac=1, random_state=rng)
+        local = table["time"].dt.tz_convert(zone)
+        by_turbine, period = pick(True, False), (table["time"] > time[pick(5, 17)]).astype(int)
+        table["time"] = local if pick(True, False) else local.dt.tz_localize(None)
+        for (name, month), rows in table.groupby(
+            [table["turbine"].to_numpy() if by_turbine else [""] * len(table), period.to_numpy()]
+        ):
+            files.append(folder / f"{name} part{number} 2021-0{month + 1}.csv")
+            rows.drop(columns=["turbine"] * (by_turbine and len(signals) > 1)).to_csv(files[-1], index=False)
+    read = wl.read_scada(rng.permutation(files), timezone=zone).drop_duplicates()
+    pd.testing.assert_frame_equal(read.sort_values(["time", "turbine"], ignore_index=True), scada)

@@ -325,10 +325,13 @@ def test_a_stamp_in_2999(tmp_path, kind):
     scada = farm()
     scada.loc[5, "time"] = pd.Timestamp("2999-01-01", tz="UTC")
     getattr(scada, f"to_{kind}")(tmp_path / "export", index=False)
+    read = wl.read_scada(tmp_path / "export")
+    assert list(read.index[read["time"].isna()]) == [5] and "2999-01-01" in " ".join(read.attrs["notes"])
+    getattr(scada[4:6], f"to_{kind}")(tmp_path / "pair", index=False)
     with pytest.raises(
-        wl.DataError, match=r"'2999-01-01 00:00:00\+00:00' on line [67] makes the record span"
+        wl.DataError, match=r"'2999-01-01 00:00:00\+00:00' on line [23] makes the record span"
     ):
-        wl.read_scada(tmp_path / "export")
+        wl.read_scada(tmp_path / "pair")
     assert wl.read_scada(tmp_path / "export", na_values="2999-01-01 00:00:00+00:00")["time"].isna().sum() == 1
 
 

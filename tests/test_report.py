@@ -26,6 +26,7 @@ def test_the_readmes_command(windlab_command, tmp_path, monkeypatch):
         "bins.csv",
         "curves.csv",
         "incidents.csv",
+        "reading.toml",
         "report.html",
         "rows.csv",
         "summary.json",

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ._arrays import Bools
+from ._offers import turbine_offer
 from ._tables import column, column_or_nan
 from .columns import limits
 from .errors import DataError
@@ -39,10 +40,10 @@ def check_one_turbine(own: pd.DataFrame) -> None:
         return
     once = own[~repeated_rows(own)].dropna(subset=["time", "power_kw"])
     if (clashes := once["time"].duplicated().sum()) > max(0.1 * len(once), 24):
+        mend = "Name the turbine column (--column turbine=HEADER), or take each file by itself."
         raise DataError(
             f"{clashes:,} rows share a stamp with another but differ from it, so several turbines seem to be "
-            "mixed, or two exports of different steps. Name the turbine column (--column turbine=HEADER), "
-            "or take each file by itself."
+            f"mixed, or two exports of different steps. {turbine_offer(own) or mend}"
         )
 
 # %% ../nbs/toolbox/one_turbine.ipynb #033c287f

@@ -5,15 +5,22 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/toolbox/cli/report.ipynb #3d811945
+# %% ../../nbs/toolbox/cli/report.ipynb #11a8e7ee
+import re
 import textwrap
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from ._config import FILE, KEYS, as_used, combined, config_bytes, read_config
 from ._text import _pairs, _printable
 from ..errors import DataError
+
+_WORTH_PRINTING = r"set aside|[Mm]erged|Skipped |was taken from|holds no number|made it |seems to name"
+_READING = "units timezone dayfirst na_values status_map decimal encoding separator header_line sheet shape "
+_READING += "turbine_names energy interval stamp"
+_ANALYSIS = "rated_power_kw cut_in_ms cut_out_ms hub_height_m elevation_m cleaning reference_curve"
 
 # %% ../../nbs/toolbox/cli/report.ipynb #4c065b55
 def _turbine_line(facts: dict[str, Any], estimated: bool) -> str:
@@ -26,10 +33,56 @@ def _turbine_line(facts: dict[str, Any], estimated: bool) -> str:
         line += f"; rated power estimated as {bound}{rating['rated_power_kw']:,g} kW"
     return _printable(f"{facts['name']}: {line}")
 
+# %% ../../nbs/toolbox/cli/report.ipynb #64b3804e
+def _typed(context: typer.Context) -> dict[str, Any]:
+    """The settings that flags gave, under the stored reading's keys."""
+    flags = {}
+    for key, (name, kind) in KEYS.items():
+        source, value = context.get_parameter_source(name), context.params[name]
+        if source is not None and source.name == "COMMANDLINE":
+            value = _pairs(f"--{name.replace('_', '-')}", value) if kind == "a table" else value
+            flags[key] = list(value) if kind == "a list" else value
+    if "reference_curve" in flags:
+        flags["reference_curve"] = str(flags["reference_curve"])
+    return flags
+
+
+def _read_options(settings: dict[str, Any], events: list[Path] | None) -> dict[str, Any]:
+    from windlab.io.events import read_events
+
+    options = {key: settings[key] for key in _READING.split() if key in settings}
+    options["columns"] = settings["columns"] | dict.fromkeys(settings["ignore_columns"])
+    options["events"] = events or None
+    if events and any(value for key, value in settings.items() if key.startswith("event_")):
+        options["events"] = read_events(
+            events,
+            columns=settings["event_columns"],
+            timezone=settings.get("event_timezone") or settings.get("timezone"),
+            turbine_names=settings.get("event_turbine_names"),
+            **{key: settings.get(key) for key in ("dayfirst", "na_values", "status_map", "encoding")},
+        )
+    return options
+
+
+def _say(summary: dict[str, Any], estimated: bool) -> None:
+    notes = [note for note in summary["notes"] if re.search(_WORTH_PRINTING, note)]
+    for note in notes[:10] + [f"{len(notes) - 10} more are in the report."] * (len(notes) > 10):
+        typer.echo(_printable(f"Note: {note}"))
+    for facts in summary["turbines"]:
+        typer.echo(_turbine_line(facts, estimated))
+        for warning in facts["warnings"]:
+            typer.echo(_printable(f"  Warning: {warning}"))
+    for sentences in filter(None, summary["overview"].values()):
+        typer.echo("\n" + textwrap.fill(_printable(sentences), 100, break_on_hyphens=False))
+
 # %% ../../nbs/toolbox/cli/report.ipynb #972961e2
 def _report(
+    context: typer.Context,
     files: Annotated[list[Path], typer.Argument(help="Exports, or a fleet's folder.", metavar="FILE...")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where to write.")],
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help=f"An earlier report's {FILE}. Flags win over it.")
+    ] = None,
     rated_power: Annotated[float | None, typer.Option(metavar="KW", help="Estimated if not given.")] = None,
     cut_in: Annotated[float, typer.Option(metavar="M/S", help="Cut-in wind speed.")] = 3.0,
     cut_out: Annotated[float, typer.Option(metavar="M/S", help="Cut-out wind speed.")] = 25.0,
@@ -98,63 +151,33 @@ def _report(
 ) -> None:
     """Turn SCADA exports into a report on each turbine."""
     from windlab.fleet import analyze_fleet
-    from windlab.io.events import read_events
     from windlab.io.reader import read_scada
     from windlab.report.analysis import analyze
     from windlab.report.results import _FILES
 
-    for file in [*files, *(events or []), *filter(None, [reference_curve])]:
-        if file.resolve() in {(output / name).resolve() for name in _FILES}:
+    if not events and (event_column or event_timezone or event_turbine):
+        raise DataError("The --event options describe a log. Name it with --events FILE.")
+    settings = combined(read_config(config) if config else {}, _typed(context))
+    if curve := settings.get("reference_curve"):
+        settings["reference_curve"] = str(Path(curve).expanduser().absolute())
+    for file in [*files, *(events or []), *([Path(curve)] if curve else [])]:
+        if file.resolve() in {(output / name).resolve() for name in (*_FILES, FILE)}:
             raise DataError(f"The report would overwrite its input, {file}. Choose another folder.")
-    log: Any = events or None
-    if event_column or event_timezone or event_turbine:
-        if not events:
-            raise DataError("The --event options describe a log. Name it with --events FILE.")
-        log = read_events(
-            events,
-            columns=_pairs("--event-column", event_column),
-            timezone=event_timezone or timezone,
-            dayfirst=dayfirst,
-            na_values=na_value,
-            status_map=_pairs("--status", status),
-            encoding=encoding,
-            turbine_names=event_turbine,
-        )
-    reading: dict[str, Any] = {
-        "columns": {**_pairs("--column", column), **dict.fromkeys(ignore_column or [])},
-        "units": _pairs("--unit", unit),
-        "timezone": timezone,
-        "dayfirst": dayfirst,
-        "na_values": na_value,
-        "status_map": _pairs("--status", status),
-        "decimal": decimal,
-        "encoding": encoding,
-        "separator": separator,
-        "header_line": header_line,
-        "sheet": sheet,
-        "shape": shape,
-        "turbine_names": turbine,
-        "energy": energy,
-        "interval": interval,
-        "events": log,
-        "stamp": stamp,
-    }
-    settings: dict[str, Any] = {"cut_in_ms": cut_in, "cut_out_ms": cut_out, "hub_height_m": hub_height}
-    if rated_power is not None:
-        settings["rated_power_kw"] = rated_power
-    settings |= {"elevation_m": elevation, "cleaning": cleaning, "progress": progress}
-    settings["reference_curve"] = reference_curve
+    reading = _read_options(settings, events)
+    plan = {key: settings[key] for key in _ANALYSIS.split() if key in settings}
     if len(files) == 1 and files[0].is_dir():
-        analysis = analyze_fleet(files[0], client=scheduler, n_jobs=jobs, read_options=reading, **settings)
+        analysis = analyze_fleet(
+            files[0], client=scheduler, n_jobs=jobs, read_options=reading, progress=progress, **plan
+        )
     elif scheduler or jobs != -1:
         raise DataError("--jobs and --scheduler are for one folder of Parquet, partitioned by turbine.")
     else:
-        analysis = analyze(read_scada(files, progress=progress, **reading), **settings)
-    page = analysis.save(output, progress=progress)
-    for facts in analysis.summary["turbines"]:
-        typer.echo(_turbine_line(facts, estimated=rated_power is None))
-        for warning in facts["warnings"]:
-            typer.echo(_printable(f"  Warning: {warning}"))
-    for sentences in filter(None, analysis.summary["overview"].values()):
-        typer.echo("\n" + textwrap.fill(_printable(sentences), 100, break_on_hyphens=False))
+        try:
+            scada = read_scada(files, progress=progress, **reading)
+        except DataError as error:
+            raise DataError(f"With the options in {config}: {error}" if config else str(error)) from None
+        analysis = analyze(scada, progress=progress, **plan)
+    stored = config_bytes(as_used(settings, analysis.summary, bool(events)))
+    page = analysis._save(output, progress, {FILE: stored})
+    _say(analysis.summary, estimated="rated_power_kw" not in settings)
     typer.echo(f"\nWrote {page}")

@@ -12,8 +12,9 @@ from pathlib import Path
 import pandas as pd
 
 from ..errors import DataError
-from ._headers import recognize, split_unit, unit_in
+from ._headers import recognize, split_unit
 from ._sheets import read_cells
+from ._units import unit_in
 from ._values import blank_out, decimal_mark, read_measurement
 
 # %% ../../nbs/toolbox/io/curve_file.ipynb #30534f01
@@ -52,7 +53,7 @@ def _numbers(cells: pd.DataFrame) -> pd.DataFrame:
     decimal, table = decimal_mark(list(columns.values())), pd.DataFrame(index=cells.index)
     for name, text in columns.items():
         unit = below.get(name) or split_unit(headers[name])[1]
-        table[name], stated = read_measurement(name, text, unit, decimal, (), pd.Series(dtype=float), [])
+        table[name], stated = read_measurement(name, text, unit, decimal, (), False, [])
     if stated is None and table["power_kw"].max() < 25:
         raise DataError(
             "the power column states no unit and looks like MW. Head it Power (MW) or Power (kW)."

@@ -24,6 +24,7 @@ from .._arrays import Floats, signed_deg
 from .._extras import install_line
 from ..errors import DataError
 from ._sheets import read_cells
+from ._span import sound_stamps
 from ._times import read_times
 from ._unpacking import files_in, is_workbook
 from ._values import blank_out, decimal_mark, to_numbers
@@ -153,6 +154,11 @@ def _netcdf(path: Path, engine: str, request: Request, notes: list[str]) -> Part
         chosen = _choose([(str(key), str(data[key].attrs.get("units", ""))) for key in data.variables], notes)
         if not chosen:
             return None
+        winds = [data[key] for name, key in chosen.items() if re.match(r"[uv]\d", name)]
+        if any(str(wind.attrs.get("GRIB_stepType")).startswith("avg") for wind in winds):
+            notes.append(
+                "Its wind is marked as an average, such as a monthly mean, so the speeds are too low."
+            )
         point, spot = None, {}
         if "latitude" in chosen:
             north, east = xr.broadcast(data[chosen.pop("latitude")], data[chosen.pop("longitude")])
@@ -210,6 +216,11 @@ def _table(path: Path, request: Request, notes: list[str]) -> Part | None:
         )
         if rows["time"].hasnans:
             raise DataError(f"line {rows['time'].isna().idxmax()} has no stamp. Mend or remove it.")
+        said: list[str] = []
+        rows = rows[sound_stamps(rows["time"], said, stamps).notna()]
+        notes += [
+            re.sub("are kept without a time, and count in no total", "were left out", note) for note in said
+        ]
     return Part(rows, point)
 
 # %% ../../nbs/toolbox/io/era5_files.ipynb #be01096c

@@ -6,32 +6,106 @@
 __all__ = ['read_layout']
 
 # %% ../../nbs/toolbox/io/layout_file.ipynb #680f05ea
+import re
 from pathlib import Path
 
 import pandas as pd
 
 from ..errors import DataError
+from ._headers import listing, recognize
 from ._sheets import read_cells
-from ._values import decimal_mark, to_numbers
+from ._values import blank_out, decimal_mark, read_turbines, to_numbers
 from ..wind.layout import local_layout
 
-# %% ../../nbs/toolbox/io/layout_file.ipynb #a8dd1b31
-_COORDINATES = ("x_m", "y_m", "latitude_deg", "longitude_deg")
+_PAIRS = (("x_m", "y_m"), ("latitude_deg", "longitude_deg"))
+_METRES, _DEGREES = r"(m|met(er|re)s?)", r"(°|deg|degrees?)(_?[ne]|_north|_east)?"
+_SPELLINGS = {
+    "x_m": rf"(x|easting)_{_METRES}",
+    "y_m": rf"(y|northing)_{_METRES}",
+    "latitude_deg": rf"lat(itude)?(_{_DEGREES})?",
+    "longitude_deg": rf"lon(g|gitude)?(_{_DEGREES})?",
+}
+
+# %% ../../nbs/toolbox/io/layout_file.ipynb #cfd834b9
+def _plain(text: str) -> str:
+    return "_".join(re.findall(r"[^\s_()\[\]]+", text.casefold()))
 
 
-def _plain(header: str) -> str:
-    return "_".join(header.casefold().split())
+def _meaning(header: str) -> str:
+    if (recognize(header) or [""])[0] == "turbine":
+        return "turbine"
+    return next(
+        (name for name, words in _SPELLINGS.items() if re.fullmatch(words, _plain(header))), _plain(header)
+    )
+
+
+def _named(cells: pd.DataFrame) -> pd.DataFrame:
+    """The rows of turbines, under our names for the columns."""
+    names = [_meaning(header) for header in cells.columns]
+    first = [_plain(str(cell)) for cell in cells.iloc[0]] if len(cells) else []
+    if not any(re.fullmatch(rf"{_METRES}|{_DEGREES}|km|ft|feet|rad", cell) for cell in first) or any(
+        re.match(r"[-+−]?\d", cell) for cell in first
+    ):
+        return cells.set_axis(names, axis=1)
+    for at, unit in enumerate(first):
+        if names[at] in _SPELLINGS and not re.fullmatch(
+            f"|-|{_METRES if names[at].endswith('_m') else _DEGREES}", unit
+        ):
+            raise DataError(
+                f"line {cells.index[0]} gives {cells.columns[at]!r} in {unit}. "
+                "Positions must be in metres, or in degrees of latitude and longitude."
+            )
+        if (joined := _meaning(f"{cells.columns[at]} {unit}")) in _SPELLINGS:
+            names[at] = joined
+    return cells[1:].set_axis(names, axis=1)
+
+# %% ../../nbs/toolbox/io/layout_file.ipynb #464c7df1
+def _checked(cells: pd.DataFrame) -> pd.DataFrame:
+    layout = _named(cells)
+    pair = next((pair for pair in _PAIRS if set(pair) <= set(layout)), None)
+    if pair is None:
+        raise DataError(
+            f"no two columns give positions among {listing(list(cells.columns))}. Head them x_m and "
+            "y_m, in metres "
+            "east and north, or latitude_deg and longitude_deg."
+        )
+    if twice := [name for name in (*pair, "turbine") if list(layout.columns).count(name) > 1]:
+        raise DataError(f"several columns could be {twice[0]}. Keep one of them.")
+    if layout.empty:
+        raise DataError("it has a header but no rows. Add a row for each turbine.")
+    places = {name: blank_out(layout[name], []) for name in pair}
+    decimal = decimal_mark(list(places.values()))
+    layout = layout.loc[:, ~layout.columns.duplicated()].replace("", None)
+    for name, text in places.items():
+        layout[name] = to_numbers(text, decimal)
+        if (unread := layout[name].isna() & text.notna()).any():
+            raise DataError(
+                f"{str(text[unread].iloc[0])[:60]!r} on line {unread.idxmax()}, column {name!r}, is "
+                "not a number. "
+                "Write it as a plain number, with no unit."
+            )
+        if text.hasnans:
+            raise DataError(f"line {text.isna().idxmax()} has no {name}. Fill it in, or remove the line.")
+    if "turbine" in layout:
+        names = layout["turbine"] = read_turbines(layout["turbine"])
+        if names.hasnans:
+            raise DataError(
+                f"line {names.isna().idxmax()} has no turbine name. Give it one, or remove the line."
+            )
+        if (again := names.duplicated()).any():
+            raise DataError(
+                f"line {again.idxmax()} repeats the name {names[again].iloc[0]!r}. Give each its own."
+            )
+    return layout
 
 
 def read_layout(path: Path) -> pd.DataFrame:
     """The turbines and their positions in a CSV, Excel or Parquet file."""
     try:
-        cells = read_cells(path, lambda cell: _plain(cell) in ("turbine", *_COORDINATES), None, [])
-        layout = cells.rename(columns=_plain).replace("", None)
-        places = {name: values for name, values in layout.items() if name in _COORDINATES}
-        decimal = decimal_mark(list(places.values()))
-        return local_layout(
-            layout.assign(**{str(name): to_numbers(v, decimal) for name, v in places.items()})
+        cells = read_cells(path, lambda cell: _meaning(cell) in ("turbine", *_SPELLINGS), None, [])
+        return local_layout(_checked(cells))
+    except DataError as error:  # the helpers for tables also speak of options that only exports have
+        cause = re.sub(
+            r"Set decimal=.*", "Write it with no thousands separator and a fourth decimal.", str(error)
         )
-    except DataError as error:
-        raise DataError(f"{path}: {error}") from None
+        raise DataError(f"{path}: {re.sub(r' (If the header was not|Set encoding).*', '', cause)}") from None

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Floats
-from .._tables import turbine_rows
+from .._durations import interval_hours, usual_step_s
+from .._tables import column_or_nan, turbine_rows
 from ..errors import DataError
+from ._power_limit import MOST_KW, check_limit
 
-_MOST_KW = 50_000
 _LONG_RUN = 36  # equal steps in a row that show a new interval, not a few gaps
 
 # %% ../../nbs/toolbox/io/meters.ipynb #9e977251
@@ -22,8 +23,13 @@ def _interval_h(steps_h: Floats) -> float:
     option = "State it with interval='10min' (--interval)"
     if steps.empty:
         raise DataError(f"energy needs the length of an interval, which one stamp does not show. {option}.")
-    usual = float(steps.mode().iloc[0])
-    other = steps.groupby((steps != steps.shift()).cumsum()).agg(["first", "size"])
+    usual = usual_step_s(3600 * steps_h) / 3600
+    time = pd.to_datetime(np.r_[0, steps.cumsum()] * 3600, unit="s").round("ms")
+    runs = [
+        lengths.groupby((lengths != lengths.shift()).cumsum()).agg(["first", "size"])
+        for lengths in (steps, pd.Series(interval_hours(pd.DataFrame({"time": time}))))
+    ]
+    other = pd.concat(runs)
     other = other[(other["size"] >= _LONG_RUN) & ((other["first"] / usual - 1).abs() > 0.1)]
     if len(other):
         raise DataError(
@@ -37,13 +43,14 @@ def _is_counter(energy_kwh: Floats, wind_ms: Floats, interval_h: float) -> bool 
     known = ~np.isnan(energy_kwh)
     change, wind_change = np.diff(energy_kwh[known]), np.diff(wind_ms[known])
     rises = change > 0
-    if known.any() and np.median(energy_kwh[known]) / interval_h > _MOST_KW:
-        return True
+    huge = known.any() and np.median(energy_kwh[known]) / interval_h > MOST_KW
     if not rises.any():
-        return False
+        return bool(huge)
     falls = change < -0.1 * np.median(change[rises])  # an idle turbine winds a net counter back a little
-    if falls.sum() > 0.1 * rises.sum():
+    if falls.sum() > (0.5 if huge else 0.1) * rises.sum():
         return False
+    if huge:
+        return True
     return True if (rises & (wind_change < 0)).sum() >= 5 else None
 
 # %% ../../nbs/toolbox/io/meters.ipynb #32bf4789
@@ -51,12 +58,16 @@ def _counter_power(
     energy_kwh: Floats, wind_ms: Floats, steps_h: Floats, interval_h: float
 ) -> tuple[Floats, bool]:
     """Power from a counter's steps, and whether each step belongs to the row before it."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        power = np.diff(energy_kwh) / steps_h
+    power = np.diff(energy_kwh) / interval_h
+    late = (
+        abs(usual_step_s(3600 * steps_h) / 3600 / interval_h - 1) < 0.1
+    )  # so any other step is a late stamp
     reset = (np.abs(energy_kwh[1:]) < np.abs(energy_kwh[:-1]) / 2) | (power < -1000)
     reset |= (energy_kwh[:-1] < 0) & (power > 0)  # a calm day's total is negative, so its reset is a rise
     reset |= (energy_kwh[:-1] > 0) & (energy_kwh[1:] < 0)
-    power[reset | (power > _MOST_KW) | ~(np.abs(steps_h / interval_h - 1) < 0.1)] = np.nan
+    power[reset | ~(np.abs(steps_h / interval_h - 1) < (0.45 if late else 0.1))] = np.nan
+    check_limit(pd.Series(power[~np.r_[False, reset][:-1]]))  # a counter that dropped out jumps back
+    power[power > MOST_KW] = np.nan
     ranks = pd.DataFrame({"power": power, "before": wind_ms[:-1], "after": wind_ms[1:]}).dropna().rank()
     match = ranks.corr()["power"]
     opening = len(ranks) >= 20 and bool(match["before"] > match["after"])
@@ -67,7 +78,7 @@ def energy_to_power(
     table: pd.DataFrame, kind: str | None, interval: pd.Timedelta | None, notes: list[str]
 ) -> tuple[Floats, str]:
     """Mean kW for a table whose power_kw still holds kWh, and whether that was "interval" or "counter"."""
-    energy, wind = table["power_kw"].to_numpy(), table["wind_speed_ms"].to_numpy()
+    energy, wind = table["power_kw"].to_numpy(), column_or_nan(table, "wind_speed_ms")
     time = table["time"].dt.tz_localize(None).to_numpy()
     turbines = [(rows, np.diff(time[rows]) / np.timedelta64(1, "h")) for rows in turbine_rows(table).values()]
     every_step = np.concatenate([steps for _, steps in turbines])

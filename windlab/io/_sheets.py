@@ -56,6 +56,7 @@ class Sheet:
     above: list[list[str]] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
     found: dict[str, Any] = field(default_factory=dict)
+    name: str = ""  # of the file and the sheet
 
 
 @dataclass(frozen=True)
@@ -74,13 +75,11 @@ def _find_header(rows: Sequence[Sequence[str]], form: Form) -> tuple[tuple[int, 
     if form.header_line is not None and form.header_line > len(rows):
         raise NoTableError(f"header_line is {form.header_line}, but it has only {len(rows)} lines.")
     lines = range(len(rows)) if form.header_line is None else [form.header_line - 1]
-    scores = {
-        at: (
-            sum(form.known(cell) for cell in rows[at] if len(cell) < 300 and re.search(r"[^\W\d]", cell)),
-            sum(bool(cell.strip()) for cell in rows[at]),
-        )
-        for at in lines
-    }
+    scores = {}
+    for at in lines:
+        words = [cell for cell in rows[at] if len(cell) < 300 and re.search(r"[^\W\d]", cell)]
+        known = sum(map(form.known, words))
+        scores[at] = known, sum(bool(cell.strip()) for cell in rows[at]) if known else len(words)
     best = max(scores, key=scores.__getitem__)
     return scores[best], best
 
@@ -172,7 +171,7 @@ def _parquet_sheet(content: bytes, form: Form, notes: list[str]) -> Sheet:
     with reading():
         check_parquet(content)
         table = pd.read_parquet(io.BytesIO(content))
-        keep = any(table.index.names) or table.index.dtype.kind == "M"
+        keep = any(table.index.names) or table.index.dtype.kind not in "iuf"
         table = table.reset_index(drop=not keep, allow_duplicates=True)
     table.attrs = {}
     levels = [list(map(str, table.columns.get_level_values(at))) for at in range(table.columns.nlevels)]

@@ -15,9 +15,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from .._offers import quoted
 from ..columns import STATUSES, limits
 from ..errors import DataError
-from ._headers import ENERGY_UNITS, conversion, unit_in, unit_symbol
+from ._power_limit import MOST_KW, beyond_limit
+from ._units import ENERGY_UNITS, conversion, unit_in, unit_symbol
 
 _BLANKS = ["", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "\\n", "#n/a"]
 _BLANKS += ["#value!", "#div/0!", "#num!", "#ref!"]
@@ -34,6 +36,7 @@ _SENTINELS = [
     999.0,
     999.9,
     9999.0,
+    65535.0,
     99999.0,
 ]
 _STATUS_WORDS = {
@@ -55,14 +58,18 @@ def blank_out(cells: "pd.Series[Any]", na_values: Sequence[object]) -> "pd.Serie
     return cells.mask(blank) if blank.any() else cells
 
 
-def decimal_mark(columns: Sequence["pd.Series[Any]"], na_values: Sequence[object] = ()) -> str:
-    """The file's decimal mark, from its measurements. The first column is the wind speed."""
+def decimal_mark(
+    columns: Sequence["pd.Series[Any]"], na_values: Sequence[object] = (), wind_first: bool = True
+) -> str:
+    """The file's decimal mark, from its measurements. As a rule, the first column is the wind speed."""
     typed = [pd.api.types.is_numeric_dtype(cells) for cells in columns]
     for position, cells in [*enumerate(cells[:1000] for cells in columns[:1]), *enumerate(columns)]:
         text = blank_out(cells[:1000] if typed[position] else cells, na_values).dropna().astype("str")
         for mark in ".,":
             # A wind speed has no thousands. Elsewhere, 1.234 and 1,234 prove nothing.
-            unclear = text.str.fullmatch(rf"[-+−(]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+[-)]?") & (position > 0)
+            unclear = text.str.fullmatch(rf"[-+−(]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+[-)]?") & (
+                position >= wind_first
+            )
             if (text.str.contains(rf"\{mark}\d+(?:[eE][-+]?\d+)?[-)]?$") & ~unclear).any():
                 return mark
     for cells in (cells for cells, numeric in zip(columns, typed, strict=True) if not numeric):
@@ -128,22 +135,39 @@ def pass_through(cells: "pd.Series[Any]", decimal: str, na_values: Sequence[obje
     return numbers
 
 # %% ../../nbs/toolbox/io/values.ipynb #3e80f0c6
-def _guess_unit(name: str, values: "pd.Series[float]", wind_ms: "pd.Series[float]") -> str | None:
+def _guess_unit(name: str, values: "pd.Series[float]", windy: bool) -> str | None:
     """The unit of a column that states none, where its size shows that it is not the glossary's."""
     if values.count() == 0:
         return None
     if name == "power_kw":
         top = values.quantile(0.99)
-        tiny = 0.3 < top < 25 and values.count() >= 100 and wind_ms.quantile(0.99) > 7
-        if tiny or top > 50_000:
-            unit = "MW" if tiny else "W"
+        cause = f"the power column states no unit and reaches {top:,.6g}, which looks like"
+        if 0.3 < top < 25 and values.count() >= 100 and windy:
             raise DataError(
-                f"the power column states no unit and reaches {top:,.6g}, which looks like {unit}. "
-                f"Say which with units={{'power_kw': '{unit}'}} (--unit power_kw={unit}), or 'kW'."
+                f"{cause} MW. Say which with units={{'power_kw': 'MW'}} (--unit power_kw=MW), or 'kW'."
+            )
+        if (beyond := beyond_limit(values)) or (top > MOST_KW and values.count() < 10):
+            raise DataError(
+                f"{cause} W, or like a farm's total in kW. If it is W, set units={{'power_kw': 'W'}} "
+                f"(--unit power_kw=W). In kW, {beyond or f'it is above the limit of {MOST_KW:,.0f} kW'}: "
+                "give each turbine's own power, or divide the total by the number of turbines."
             )
     if name.endswith("temperature_c") and 220 < values.median() < 400:
         return "K"
     return "Pa" if name == "pressure_hpa" and values.median() > 50_000 else None
+
+# %% ../../nbs/toolbox/io/values.ipynb #81312885
+def _not_numbers(cells: "pd.Series[Any]", unread: "pd.Series[bool]") -> str:
+    words = [str(word)[:60] for word in cells[unread].unique()]
+    cause = f"{words[0]!r} on line {unread.idxmax()}, column {cells.name!r}, is not a number"
+    if unread.sum() == cells.count() > 1:
+        return f"{cause}, and nor is any other cell of it. Choose another column, or check its decimal mark."
+    cause += f", and nor are {unread.sum() - 1:,} more of its cells" if unread.sum() > 1 else ""
+    flags = " ".join(f"--na-value {quoted(word)}" for word in words[:10])
+    return (
+        f"{cause}. Mend it or, if it means no reading, set na_values={words[:10]!r} or, on the command "
+        f"line, {flags}"
+    )
 
 # %% ../../nbs/toolbox/io/values.ipynb #92d32966
 def read_measurement(
@@ -152,18 +176,17 @@ def read_measurement(
     unit: str | None,
     decimal: str,
     na_values: Sequence[object],
-    wind_ms: "pd.Series[float]",
+    windy: bool,
     notes: list[str],
 ) -> tuple["pd.Series[float]", str | None]:
-    """One measurement as floats in the glossary's unit (energy in kWh), and the unit that it was in."""
+    """One measurement as floats in the glossary's unit (energy in kWh), and the unit that it was in.
+
+    `windy` is False if the record is so calm that a large turbine might make only a few kW.
+    """
     values = to_numbers(cells, decimal)
     unread = values.isna() & cells.notna()
     if unread.any():
-        value = str(cells[unread].iloc[0])[:60]
-        raise DataError(
-            f"{value!r} on line {unread.idxmax()}, column {cells.name!r}, is not a number. "
-            f"Mend it or, if it means no reading, set na_values=[{value!r}] (--na-value)."
-        )
+        raise DataError(_not_numbers(cells, unread))
     low, high = limits(name) or (-np.inf, np.inf)
     scale, offset = conversion(name, unit) if unit else (1, 0)
     if unit_in(unit or "") in ENERGY_UNITS:
@@ -175,7 +198,7 @@ def read_measurement(
         seen = ", ".join(f"{code:g}" for code in values[coded].unique())
         notes.append(f"{name}: {coded.sum():,} values of {seen} were read as missing.")
         values = values.mask(coded)
-    if unit is None and (unit := _guess_unit(name, values, wind_ms)):
+    if unit is None and (unit := _guess_unit(name, values, windy)):
         scale, offset = conversion(name, unit)
     if (scale, offset) == (1, 0):
         return values, unit

@@ -13,6 +13,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from .._arrays import check_number
+from .._durations import usual_step_s
 from ..errors import DataError
 from ._era5_files import Part, Request, read_parts
 from ._many_files import as_files
@@ -104,11 +105,28 @@ def _one_point(parts: list[Part], request: Request, notes: list[str]) -> tuple[f
     return points[0] if points else (None, None)
 
 
+def _note_means(time: "pd.Series[pd.Timestamp]", notes: list[str]) -> bool:
+    """Whether all the stamps lie on the first days of several months, which is then noted."""
+    days = time.dt.floor("D").nunique()
+    if days < 2 or (time.dt.day != 1).any():
+        return False
+    kind = "monthly means" if time.nunique() == days else "monthly means by hour of day"
+    notes.append(
+        f"Stamps lie only on each month's first day, so these are ERA5's {kind}, not hourly wind. "
+        "Opposite winds "
+        "cancel in mean components, so the speeds are too low for an energy yield. Request the "
+        "hourly reanalysis."
+    )
+    return True
+
+
 def _note_gaps(table: pd.DataFrame, notes: list[str]) -> None:
     steps = table["time"].diff().dropna()
-    if len(steps) and steps.min() >= pd.Timedelta("1D"):
+    usual_s = usual_step_s(steps.dt.total_seconds().to_numpy())
+    means = _note_means(table["time"], notes)
+    if not means and usual_s >= 86_400:
         notes.append("Stamps are a day or more apart. If the components are means, the speeds are too low.")
-    elif len(steps) and (gaps := (steps > steps.mode()[0]).sum()):
+    elif not means and (gaps := (steps.dt.total_seconds() > 1.5 * usual_s).sum()):
         notes.append(f"Gaps between stamps: {gaps:,}, the longest being {steps.max()}.")
     empty = table.filter(regex="^(?!wind_direction)").isna().sum()
     notes += [f"{name}: {count:,} values are missing." for name, count in empty.items() if count]
@@ -147,6 +165,9 @@ def read_era5(
     if not heights:
         advice = "No wind was found. It needs u100 and v100, or u10 and v10."
         raise DataError(" ".join([advice, *notes[:3]]))
+    means = [_note_means(rows["time"], notes) for rows in tables]
+    if any(means) and any((rows["time"].dt.day != 1).any() for rows in tables):
+        raise DataError("Some of the files hold monthly means and others hourly data. Leave out the means.")
     values = _join(tables, notes)
     columns = {}
     for height in heights:
@@ -159,6 +180,6 @@ def read_era5(
         "files": [file.name for file in files],
         "latitude": north,
         "longitude": east,
-        "notes": notes,
+        "notes": list(dict.fromkeys(notes)),
     }
     return table

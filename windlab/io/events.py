@@ -11,14 +11,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from .._stray_stamps import stray_stamps
 from ..errors import DataError
 from ._headers import ZONE, recognize, split_unit
-from ._many_files import Paths, as_files, as_list, make_form, name_turbines, read_parts
+from ._many_files import Paths, as_files, as_list, make_form, name_turbines, own_notes, read_parts
+from ._plans import Options
 from ._sheets import Form, Sheet
 from ._times import read_times, stated_zone, time_zone
-from ._to_glossary import Options
 from ._unpacking import NoTableError
 from ._values import blank_out, pass_through, read_status, read_turbines, status_key
 
@@ -89,6 +91,21 @@ def _choose(cells: pd.DataFrame, chosen: Mapping[str, str | None]) -> "dict[str,
         raise NoTableError("it looks like SCADA, not like a log of events.")
     return found
 
+# %% ../../nbs/toolbox/io/events.ipynb #92b499bf
+def _without_strays(log: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    time = pd.concat([log["start"], log["end"].where(log["end"].dt.year < 2999)])
+    stray = stray_stamps(time.to_frame("time"))
+    years = time.dt.year
+    stray = stray & ~years.between(years[~stray].min() - 4, years[~stray].max() + 4).to_numpy()
+    if stray.any():
+        notes.append(
+            f"Stamps far outside the log were set aside ({stray.sum():,}), the first being "
+            f"{time[stray].iloc[0]} on "
+            f"line {time.index[stray][0]}. An event with such a start was left out, and such an end "
+            "is missing."
+        )
+    return log.assign(end=log["end"].mask(stray[len(log) :])).iloc[np.flatnonzero(~stray[: len(log)])]
+
 # %% ../../nbs/toolbox/io/events.ipynb #6e31947d
 def _times(
     chosen: "dict[str, pd.Series[Any]]", sheet: Sheet, options: Options, notes: list[str]
@@ -115,6 +132,8 @@ def _times(
             end = (start + pd.to_timedelta(lengths)).dt.as_unit("us")
     if start.isna().any():
         raise DataError(f"the event on line {start.isna().idxmax()} has no start. Mend it or delete it.")
+    log = _without_strays(pd.DataFrame({"start": start, "end": end}), notes)
+    start, end = log["start"], log["end"]
     if zone and (end < start).any():  # an end in the hour that autumn repeats may be the second of the two
         later = end + pd.Timedelta("1h")
         clocks = [read.dt.tz_convert(time_zone(zone)).dt.tz_localize(None) for read in (end, later)]
@@ -133,6 +152,7 @@ def _read_log(sheet: Sheet, options: Options, notes: list[str]) -> pd.DataFrame:
     if cells.empty:
         raise NoTableError("it has a header but no rows.")
     log = _times(chosen, sheet, options, notes)
+    cells, chosen = cells.loc[log.index], {name: column[log.index] for name, column in chosen.items()}
     if "turbine" in chosen:
         log.insert(1, "turbine", read_turbines(chosen["turbine"]))
     codes = chosen["status"].replace("", None)
@@ -144,13 +164,14 @@ def _read_log(sheet: Sheet, options: Options, notes: list[str]) -> pd.DataFrame:
                 status = status.mask(stops & column.astype("str").str.lower().str.contains(pattern), word)
     log["status"], log["status_code"] = status, codes
     sheet.found["columns"] = {name: column.name for name, column in chosen.items()}
+    others: dict[str, pd.Series[Any]] = {}
     for at, (header, column) in enumerate(cells.items()):
         if header not in [chosen[name].name for name in chosen if name != "duration"]:
             name = str(header) or f"column_{at + 1}"
-            while name in log or name == "turbine":
+            while name in log or name in others or name == "turbine":
                 name += "_original"
-            log[name] = pass_through(column, ".", options.na_values)
-    return log
+            others[name] = pass_through(column, ".", options.na_values)
+    return pd.DataFrame(dict(log.items()) | others)
 
 # %% ../../nbs/toolbox/io/events.ipynb #141902ce
 def _read_logs(
@@ -164,6 +185,7 @@ def _read_logs(
 
     files = as_files(path, "read_events")
     parts, notes = read_parts(files, replace(form, known=known), read, options.dayfirst, likely)
+    notes += own_notes(parts)
     name_turbines(parts, names, True, notes)
     log = pd.concat([part.table for part in parts], ignore_index=True)
     log = log[

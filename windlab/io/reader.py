@@ -20,10 +20,24 @@ from .._tables import duration
 from ..columns import glossary
 from ..errors import DataError
 from ._headers import is_glossary_name, recognize
-from ._many_files import Paths, as_files, as_list, make_form, name_turbines, read_parts
+from windlab.io._many_files import (
+    Part,
+    Paths,
+    as_files,
+    as_list,
+    make_form,
+    name_turbines,
+    own_notes,
+    read_parts,
+)
+from ._merging import merge_signals
+from ._meters import energy_to_power
+from ._plans import Options
+from ._power_limit import check_limit
+from ._proposals import propose
 from ._sheets import Form, Sheet
-from ._times import check_span
-from ._to_glossary import Options, read_table
+from ._span import sound_stamps
+from ._to_glossary import read_table
 from .events import _read_logs
 from .status import join_events
 
@@ -63,6 +77,73 @@ def _in_time_order(scada: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         return scada.sort_values("time", kind="stable", ignore_index=True)
     return scada
 
+# %% ../../nbs/toolbox/io/reader.ipynb #a1638fbc
+def _check_used(parts: Sequence[Part], options: Options) -> None:
+    found = {name for part in parts for name in part.found["columns"]}
+    for name, header in options.columns.items():
+        if header is not None and name not in found:
+            raise DataError(f"No table has a column named {header!r}, which was chosen as {name}.")
+    measured = {
+        key for part in parts for name in part.found["units"] for key in (name, part.found["columns"][name])
+    }
+    long = all(part.found["shape"] == "long" for part in parts)
+    for key in options.units:
+        if key not in measured and (long or is_glossary_name(key)):
+            raise DataError(f"units names {key!r}, which is none of the tables' measurements.")
+
+
+def _check_filled(scada: pd.DataFrame, sources: Mapping[str, str], options: Options) -> None:
+    """Refuse a wind speed that is empty throughout, if another column is likely to hold the real one."""
+    if len(scada) >= 20 and "wind_speed_ms" not in options.columns and scada["wind_speed_ms"].isna().all():
+        spare = scada[[name for name in scada.columns if name == "power_kw" or not is_glossary_name(name)]]
+        advice = propose(spare, ["wind_speed_ms"], {"power_kw": "power_kw"}, options.columns)
+        if " is likely " in advice:
+            raise DataError(f"{sources['wind_speed_ms']!r} holds no reading. {advice}")
+
+
+def _to_power(table: pd.DataFrame, parts: Sequence[Part], options: Options, notes: list[str]) -> pd.DataFrame:
+    power, kind = energy_to_power(table, options.energy, options.interval, notes)
+    table = table.assign(power_kw=power)
+    check_limit(table["power_kw"], table.get("turbine"))
+    for part in parts:
+        part.found["energy"] = kind
+    return table
+
+# %% ../../nbs/toolbox/io/reader.ipynb #ef814b1e
+def _one_table(
+    parts: list[Part], names: Sequence[object], with_log: bool, options: Options, notes: list[str]
+) -> tuple[pd.DataFrame, list[Part]]:
+    """The parts stacked or merged, and those of them that were used."""
+    if any(part.is_whole for part in parts):
+        for part in [part for part in parts if part.source.share < 1 and not part.found["units"]]:
+            parts = [other for other in parts if other is not part]
+            notes.append(f"Skipped {part.place(part.file.name)}: no column looks like a measurement.")
+    in_kwh = [part for part in parts if part.found.get("energy", "") is None]
+    if len(in_kwh) < sum("power_kw" in part.table for part in parts):
+        for part in in_kwh:
+            try:
+                part.table = _to_power(part.table, [part], options, part.notes)
+            except DataError as error:
+                if part.source.share == 1:
+                    raise DataError(f"{part.file}: {error}") from None
+                parts = [other for other in parts if other is not part]
+                notes.append(f"Skipped {part.place(part.file.name)}: {error}")
+    said: list[str] = []
+    scada, parts = merge_signals(parts, names, options, said)
+    _check_used(parts, options)
+    if scada is None:
+        name_turbines(parts, names, with_log, said)
+        scada = pd.concat([part.table for part in parts], ignore_index=True)
+    elif in_kwh := [part for part in parts if part.found.get("energy", "") is None]:
+        scada = _to_power(scada, in_kwh, options, said)
+    notes += own_notes(parts) + said
+    if len(parts) > 1:
+        scada = (
+            scada.copy() if scada.shape[1] > 50 else scada
+        )  # pandas warns of many columns that are kept apart
+        scada = scada.assign(time=sound_stamps(scada["time"], notes))
+    return _in_time_order(scada, notes), parts
+
 # %% ../../nbs/toolbox/io/reader.ipynb #1abe9645
 def read_scada(
     path: Paths,
@@ -88,6 +169,7 @@ def read_scada(
 ) -> pd.DataFrame:
     """Read one or more CSV, Excel or Parquet exports as one table with the glossary's names and units.
 
+    Tables of different periods or turbines are stacked, and tables of different signals are merged.
     Each option overrides a guess, and an ambiguous file raises `DataError`, naming the one that settles it.
 
     - `columns` maps glossary names to the file's headers, or to None to leave a column unrecognised.
@@ -124,19 +206,18 @@ def read_scada(
             bar.update(min(share, max(0.999 * len(files) - bar.n, 0)))
 
         def read(sheet: Sheet, dayfirst: bool | None, notes: list[str], share: float) -> pd.DataFrame:
-            return read_table(
-                sheet, replace(options, dayfirst=dayfirst), notes, lambda done: tick(done * share)
-            )
+            own = replace(options, dayfirst=dayfirst, partial=several or share < 1)
+            return read_table(sheet, own, notes, lambda done: tick(done * share))
 
         form = make_form(known, encoding, separator, header_line, sheet, tick)
+        several = len(files) > 1 or len(form.sheets) > 1
         parts, notes = read_parts(files, form, read, dayfirst)
-        name_turbines(parts, as_list(turbine_names), events is not None, notes)
-        scada = pd.concat([part.table for part in parts], ignore_index=True)
-        if len(parts) > 1:
-            check_span(scada["time"])
-        scada = _in_time_order(scada, notes)
-    sources = {name: header for part in parts for name, header in part.found.pop("columns").items()}
+        scada, parts = _one_table(parts, as_list(turbine_names), events is not None, options, notes)
+    sources = {name: header for part in parts for name, header in part.found["columns"].items()}
+    _check_filled(scada, sources, options)
     detected = [part.found for part in parts]
+    if len(parts) == 1:
+        del detected[0]["columns"]
     scada.attrs = {
         "files": [file.name for file in files],
         "columns": sources,

@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Ints, check_choice, check_number
-from .._tables import UNNAMED, duration, require, stamps, turbine_rows
+from .._durations import usual_step_s
+from .._tables import UNNAMED, duration, epoch_seconds, require, stamps, turbine_rows
 from ..columns import STATUSES
 from ..errors import DataError
 from ..scada import sampling_interval
@@ -119,9 +120,8 @@ def join_events(
     for name in turbines.keys() & logs.keys():
         rows = turbines[name][time[turbines[name]].notna()]
         own = pd.DataFrame({"time": time[rows]})
-        step = (
-            duration(interval) if interval else sampling_interval(own if own["time"].nunique() > 1 else scada)
-        )
+        step_s = usual_step_s(np.diff(epoch_seconds(own)))
+        step = duration(interval or (pd.Timedelta(step_s, "s") if step_s > 0 else sampling_interval(scada)))
         length = step // pd.Timedelta("1us")
         begins = _microseconds(own["time"]) - length * shifts[stamp] // 2
         logged[rows] = _statuses(logs[name], begins, length, min_overlap)

@@ -124,11 +124,14 @@ class Report:
 
     def save(self, folder: str | os.PathLike[str], *, progress: bool = True) -> Path:
         """Write report.html, summary.json and the tables as CSV, and return the page's path."""
+        return self._save(folder, progress, {})
+
+    def _save(self, folder: str | os.PathLike[str], progress: bool, beside: dict[str, bytes]) -> Path:
         summary = json.dumps(self.summary, indent=2, allow_nan=False) + "\n"
         contents = {"report.html": self.to_html().encode(), "summary.json": summary.encode()}
         target = Path(folder).expanduser()
         tables = {name: csv_bytes(table, progress) for name, table in self._tables().items()}
-        write_files(target, contents | tables)
+        write_files(target, contents | tables | beside)
         return target / "report.html"
 
     def __repr__(self) -> str:
