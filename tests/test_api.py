@@ -285,6 +285,28 @@ def test_low_wind_and_an_unknown_turbine_need_more_facts(client):
     assert result["gross_mwh"] == pytest.approx(8.76 * mean_kw, rel=1e-3)
 
 
+def test_a_stored_record_is_weighed_by_time_and_checked_before_it_is_carried(client):
+    rng, v80 = np.random.default_rng(0), wl.datasets.turbine("V80")
+    time = [
+        pd.date_range("2025-01", periods=300, freq="h"),
+        pd.date_range("2025-02", periods=1800, freq="10min"),
+    ]
+    wind = pd.DataFrame({"time": time[0].append(time[1]).tz_localize("UTC")})
+    wind["wind_speed_ms"] = np.append(5 * rng.weibull(2, 300), [6.4] * 600 + [*9 * rng.weibull(2, 1200)])
+    wind["shear_exponent"] = rng.uniform(0.1, 0.3, 2100)
+    here = new_farm(client, layout=LAYOUT[:1])
+    client.post(
+        f"{here}/wind", json=columns(wind.assign(wind_direction_deg=270)) | {"height_m": 35}
+    ).raise_for_status()
+    curve = {"wind_speed_ms": [speed for speed, _ in v80.power_curve], "rotor_diameter_m": 80}
+    curve["power_kw"] = [power or -9 for _, power in v80.power_curve]
+    result = client.post(f"{here}/yields", json={"turbine": curve}).raise_for_status().json()
+    power_kw = v80.power_kw(wind["wind_speed_ms"] * 2 ** wind["shear_exponent"])
+    mean_kw = 0.6 * power_kw[:300].mean() + 0.4 * power_kw[900:].mean()
+    assert result["gross_mwh"] == pytest.approx(8.76 * mean_kw, rel=1e-3)
+    assert "stuck in 600 rows" in " ".join(result["notes"])
+
+
 def test_the_body_limit_admits_twenty_years_and_counts_chunks(server):
     with httpx2.Client(base_url=server, trust_env=False, timeout=120) as client:
         wind = hourly_wind(175_320).assign(shear_exponent=1 / 7, air_density_kg_m3=np.sqrt(1.5))

@@ -60,6 +60,23 @@ def test_a_table_gives_the_specification():
         turbine.cut_in_ms = 4
 
 
+def test_a_makers_idle_draw_is_no_production():
+    turbine = wl.Turbine.from_curve([2, 2.5, 3, 4, 12, 25], [-8, -11, -2, 60, 2000, 2000])
+    assert turbine.cut_in_ms == 3 and list(turbine.power_kw([2.5, 3.5])) == [0, 30]
+
+
+@pytest.mark.parametrize("density", [1.0, 1.4])
+def test_density_scales_the_tables_but_not_cut_in_or_cut_out(density):
+    turbine = wl.Turbine.from_curve([3, 4, 12, 25, 25.5], [20, 60, 2000, 2000, 0], [0.9, 0.8, 0.4, 0.1, 0])
+    assert list(turbine.power_kw([2.95, 24.9, 26], density)) == [0, 2000, 0]
+    assert turbine.ct(2.95, density) == turbine.ct(26, density) == 0 < turbine.ct(24.9, density)
+    assert turbine.ct(8, density) == pytest.approx(turbine.ct(8 * (density / 1.225) ** (1 / 3)))
+    modelled = wl.Turbine(15_000, rated_speed_ms=12.5, rotor_diameter_m=236)
+    induction = (1 - np.sqrt(1 - modelled.ct(15, density))) / 2
+    taken_kw = 4 * induction * (1 - induction) ** 2 * physics.wind_power_kw(15, 236, density)
+    assert taken_kw == pytest.approx(15_000)
+
+
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
@@ -71,6 +88,8 @@ def test_a_table_gives_the_specification():
         (lambda: wl.Turbine(15_000, rotor_diameter_m=100, rated_speed_ms=10), "cannot make"),
         (lambda: wl.Turbine(2000).power_kw(8), "rated_speed_ms"),
         (lambda: wl.Turbine.from_curve([3, 4, 4], [0, 1, 2]), "twice"),
+        (lambda: wl.Turbine.from_curve([3, 4, 9], [-999, 50, 900]), "-999 at 3 m/s.*leave it out"),
+        (lambda: wl.Turbine.from_curve([3, 4, 9], [np.nan, 50, 900]), "leave its pair out"),
         (lambda: wl.Turbine.from_curve([3, 4], [0, 1, 2]), "same length"),
         (lambda: physics.air_density_kg_m3(288.15), "temperature_c"),
         (lambda: physics.air_density_kg_m3(15, 101_325), "pressure_hpa"),

@@ -5,27 +5,35 @@
 # %% auto #0
 __all__ = ['Table', 'as_table', 'look_up', 'from_table']
 
-# %% ../nbs/toolbox/curve_tables.ipynb #49183093
+# %% ../nbs/toolbox/curve_tables.ipynb #3826f49f
 from typing import Any
 
 import numpy as np
 
-from ._arrays import Floats, Values, floats, within
+from ._arrays import Floats, Values, floats
 from .errors import DataError
 
 Table = tuple[tuple[float, float], ...]
 
-
+# %% ../nbs/toolbox/curve_tables.ipynb #49183093
 def as_table(pairs: Values, name: str, most: float) -> Table:
-    """The pairs in order of speed, refused unless their values lie from 0 to `most`."""
+    """The pairs in order of speed, refused unless their values lie from about 0 to `most`."""
     table = floats(pairs, name)
     if table.ndim != 2 or table.shape[1] != 2 or len(table) < 2 or not np.isfinite(table).all():
-        raise DataError(f"{name} needs two or more (wind speed, value) pairs, with none missing.")
+        raise DataError(
+            f"{name} needs two or more (wind speed, value) pairs, with none missing. "
+            "Fill in a blank value, or leave its pair out."
+        )
     table = table[np.argsort(table[:, 0])]
     if (np.diff(table[:, 0]) == 0).any():
         raise DataError(f"{name} gives the same wind speed twice.")
-    within(table[:, 1], name, 0, most)
-    return tuple((speed, value) for speed, value in table.tolist())
+    least = -0.05 * max(table[:, 1].max(), 0)
+    for speed, value in table[(table[:, 1] < least) | (table[:, 1] > most)]:
+        raise DataError(
+            f"{name} holds {value:g} at {speed:g} m/s, outside {least + 0:g} to {most:g}. "
+            "Check its unit, or correct that pair or leave it out."
+        )
+    return tuple((speed, max(value, 0.0)) for speed, value in table.tolist())
 
 
 def look_up(table: Table, speed_ms: Floats) -> Floats:

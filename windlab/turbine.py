@@ -60,11 +60,15 @@ def _check_turbine(turbine: object, *, with_curve: bool = False) -> "Turbine":
         )
     return turbine
 
-
+# %% ../nbs/01_turbine.ipynb #97e27ce5
 def _needed(turbine: "_Specification", name: str) -> float:
     if getattr(turbine, name) is None:
         raise DataError(f"This needs the turbine's {name}, which its specification does not give.")
     return float(getattr(turbine, name))
+
+
+def _density_ratio(air_density_kg_m3: Values) -> Floats:
+    return within(air_density_kg_m3, "air_density_kg_m3", 0.5, 1.8) / physics.STANDARD_DENSITY_KG_M3
 
 # %% ../nbs/01_turbine.ipynb #a13de44f
 @dataclass(frozen=True)
@@ -113,17 +117,24 @@ def _while_running(turbine: _Specification, speed_ms: Floats, values: Values) ->
     return np.where(stopped, 0.0, values)
 
 # %% ../nbs/01_turbine.ipynb #b2539855
+def _read(turbine: _Specification, table: Table, speed_ms: Floats, density_ratio: Floats) -> Floats:
+    standard_ms = speed_ms * np.cbrt(density_ratio)  # lesson 07 explains the root
+    return look_up(table, np.minimum(standard_ms, turbine.cut_out_ms))
+
+
 def _power_kw(turbine: _Specification, speed_ms: Floats, density_ratio: Floats) -> Values:
     if turbine.power_curve is not None:
-        return look_up(turbine.power_curve, speed_ms * np.cbrt(density_ratio))  # lesson 07 explains the root
+        return _read(turbine, turbine.power_curve, speed_ms, density_ratio)
     u_rated = _at_best_cp(turbine, _needed(turbine, "rated_speed_ms"))
     return turbine.rated_power_kw * _round_the_knee(density_ratio * _at_best_cp(turbine, speed_ms), u_rated)
 
 
-def _ct(turbine: "Turbine", speed_ms: Floats) -> Values:
+def _ct(turbine: _Specification, speed_ms: Floats, density_ratio: Floats) -> Values:
     if turbine.thrust_curve:
-        return look_up(turbine.thrust_curve, speed_ms)
-    return physics.thrust_coefficient(turbine.cp(speed_ms))
+        return _read(turbine, turbine.thrust_curve, speed_ms, density_ratio)
+    in_wind_kw = physics.wind_power_kw(np.maximum(speed_ms, 1e-9), _needed(turbine, "rotor_diameter_m"))
+    power_kw = _while_running(turbine, speed_ms, _power_kw(turbine, speed_ms, density_ratio))
+    return physics.thrust_coefficient(power_kw / (density_ratio * in_wind_kw))
 
 # %% ../nbs/01_turbine.ipynb #29c7a76b
 @dataclass(frozen=True)
@@ -139,8 +150,7 @@ class Turbine(_Specification):
     ) -> Values:
         """Power in kW, from the table if there is one and otherwise from the model."""
         speed = floats(wind_speed_ms, "wind_speed_ms")
-        ratio = within(air_density_kg_m3, "air_density_kg_m3", 0.5, 1.8) / physics.STANDARD_DENSITY_KG_M3
-        power = _power_kw(self, speed, ratio)
+        power = _power_kw(self, speed, _density_ratio(air_density_kg_m3))
         return like(_while_running(self, speed, power), wind_speed_ms, air_density_kg_m3)
 
     def cp(self, wind_speed_ms: Values) -> Values:
@@ -149,10 +159,11 @@ class Turbine(_Specification):
         in_wind_kw = physics.wind_power_kw(np.maximum(speed, 1e-9), _needed(self, "rotor_diameter_m"))
         return like(self.power_kw(speed) / in_wind_kw, wind_speed_ms)
 
-    def ct(self, wind_speed_ms: Values) -> Values:
+    def ct(self, wind_speed_ms: Values, air_density_kg_m3: Values = physics.STANDARD_DENSITY_KG_M3) -> Values:
         """The thrust coefficient, from the table if there is one and otherwise by momentum theory."""
         speed = floats(wind_speed_ms, "wind_speed_ms")
-        return like(_while_running(self, speed, _ct(self, speed)), wind_speed_ms)
+        ct = _ct(self, speed, _density_ratio(air_density_kg_m3))
+        return like(_while_running(self, speed, ct), wind_speed_ms, air_density_kg_m3)
 
     def region(self, wind_speed_ms: Values) -> Values:
         """1 below cut-in, 2 while power rises, 3 at rated power and 4 above cut-out."""

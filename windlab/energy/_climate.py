@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats, check_number, within
+from .._arrays import Floats, Ints, check_number, within
 from .._tables import column, require, stamps
 from ..errors import DataError
-from ..physics import STANDARD_DENSITY_KG_M3
-from ..scada import sampling_interval
+from ..turbine import Turbine
+from ..wind._record import Record, densities, lend_directions
 
 # %% ../../nbs/toolbox/energy/climate.ipynb #6562a50b
 OWN_SOURCES = frozenset(["wakes", "year to year", "length of the record"])
@@ -45,21 +45,23 @@ def uncertainties(
     return speed, energy
 
 # %% ../../nbs/toolbox/energy/climate.ipynb #3730f837
-def _speeds(wind: pd.DataFrame, notes: list[str]) -> Floats:
-    speed = within(column(wind, "wind_speed_ms"), "wind_speed_ms", 0, 75)
-    if "air_density_kg_m3" not in wind or wind["air_density_kg_m3"].isna().all():
-        notes.append("The air has the standard density, 1.225 kg/m³.")
-        return speed
-    density = within(column(wind, "air_density_kg_m3"), "air_density_kg_m3", 0.5, 1.8)
-    return np.asarray(
-        speed * np.cbrt(np.nan_to_num(density, nan=float(np.nanmean(density))) / STANDARD_DENSITY_KG_M3)
-    )
+def _by_season(months: Ints, hours: Floats, notes: list[str]) -> Floats:
+    """The rows' weights, from their months since 1970."""
+    of_month = np.bincount(months % 12, hours, 12)
+    if (full := np.sum(of_month > 240 - 1e-6)) < 12:
+        notes.append(
+            f"The wind has ten days or more of only {full} calendar months, so it may favour a season."
+        )
+        return hours
+    span = np.arange(months.min(), months.max() + 2)
+    days = np.diff(span.astype("M8[M]").astype("M8[D]")).astype(float)[months - span[0]]
+    return np.asarray(hours * days / of_month[months % 12])
 
 
-def _variability(rows: pd.DataFrame, step_h: float) -> float | None:
-    years = rows.groupby(rows["time"].dt.year)["speed"]
-    whole = years.mean()[years.size() * step_h > 0.9 * 8760]
-    return float(whole.std() / whole.mean()) if len(whole) >= 10 and whole.mean() > 0 else None
+def _variability(years: Ints, speed: Floats, hours: Floats) -> float | None:
+    total_h, total = (np.bincount(years - years.min(), weight) for weight in (hours, hours * speed))
+    means = total[total_h > 0.9 * 8760] / total_h[total_h > 0.9 * 8760]
+    return float(means.std(ddof=1) / means.mean()) if len(means) >= 10 and means.mean() > 0 else None
 
 
 def year_to_year(given: float | None, of_record: float | None, notes: list[str]) -> float:
@@ -70,48 +72,63 @@ def year_to_year(given: float | None, of_record: float | None, notes: list[str])
         notes.append("With under ten whole years, the yearly mean wind is assumed to vary by 6%.")
     return 0.06 if of_record is None else of_record
 
-# %% ../../nbs/toolbox/energy/climate.ipynb #4c787a40
+# %% ../../nbs/toolbox/energy/climate.ipynb #8692b487
 @dataclass(frozen=True)
 class Climate:
-    """Winds at standard density with their frequencies, and what is known of the record behind them."""
+    """Speeds and densities with their frequencies, and what is known of the record behind them."""
 
-    table: pd.DataFrame
+    table: pd.DataFrame  # wind_speed_ms, air_density_kg_m3 and frequency, in that order
+    by_direction: pd.DataFrame | None
     years: float
     variability: float | None  # of yearly mean speeds, if there are ten whole years
     notes: list[str]
 
-# %% ../../nbs/toolbox/energy/climate.ipynb #e8418159
-def climate_of(wind: pd.DataFrame, needs_direction: bool) -> Climate:
+
+def _cells(
+    turbine: Turbine, speed: Floats, density: Floats, weight: Floats, width_ms: float, other: Floats
+) -> pd.DataFrame:
+    """The frequency, mean speed and mean density in each cell, indexed by `other`, a whole number."""
+    step = (speed / width_ms).astype(np.intp) + (speed >= turbine.cut_in_ms) + (speed > turbine.cut_out_ms)
+    cell = step + (n_steps := step.max() + 1) * np.where(weight > 0, other, 0).astype(np.intp)
+    used = np.flatnonzero(total := np.bincount(cell, weight))
+    means = {"wind_speed_ms": speed, "air_density_kg_m3": density}
+    for name, values in means.items():  # rounded, so that a cell of rows at cut-out stays there
+        means[name] = (np.bincount(cell, weight * values)[used] / total[used]).round(9)
+    return pd.DataFrame(means | {"frequency": total[used] / total.sum()}, used // n_steps)
+
+# %% ../../nbs/toolbox/energy/climate.ipynb #e170e6f3
+def _speeds(wind: pd.DataFrame, record: Record) -> tuple[Floats, Floats]:
+    """The speeds that can go through a power curve, and the hours of each."""
+    given = within(column(wind, "wind_speed_ms"), "wind_speed_ms", 0, 75)
+    if lacking := np.sum(stamps(wind).isna() | np.isnan(given)):
+        record.note(f"Rows without a stamp or a speed were left out: {lacking:,}.")
+    speed = record.speeds(record.unaveraged(given))
+    hours = record.hours(speed) * record.timed
+    if (count := len(pd.unique(record.seconds[hours > 0][:100_000]))) < 24:
+        with record.explaining():
+            raise DataError(f"The wind has {count} complete intervals. A yield needs 24 or more.")
+    if np.ptp(speed[hours > 0]) == 0:
+        record.note("The speed never changes. If it was measured, the anemometer is stuck.")
+    return speed, hours
+
+
+def climate_of(wind: pd.DataFrame, turbine: Turbine, needs_direction: bool) -> Climate:
     """The climate of a series with time, wind_speed_ms and, if it is needed, wind_direction_deg."""
     require(wind, "time", "wind_speed_ms", *["wind_direction_deg"] * needs_direction)
-    notes: list[str] = []
-    direction = (
-        within(column(wind, "wind_direction_deg"), "wind_direction_deg", -360, 720) if needs_direction else 0
-    )
-    rows = pd.DataFrame({"time": stamps(wind), "speed": _speeds(wind, notes), "direction": direction})
-    rows.loc[rows["speed"] < 0.5, "direction"] = 0  # a calm need not have one
-    rows = rows.dropna()
-    if len(rows) < len(wind):
-        notes.append(
-            f"Rows without a stamp, a speed or a direction were left out: {len(wind) - len(rows):,}."
-        )
-    if rows["time"].nunique() < 24:
-        raise DataError(
-            f"The wind has {rows['time'].nunique()} complete intervals. A yield needs 24 or more."
-        )
-    step_h, month = sampling_interval(rows) / pd.Timedelta("1h"), rows["time"].dt.month
-    if step_h > 6:
-        raise DataError(f"The wind's rows are {step_h:g} hours apart. Power needs means of 6 hours or less.")
-    counts = month.map(month.value_counts())
-    if (full := month[counts * step_h >= 240].nunique()) < 12:
-        notes.append(
-            f"The wind has ten days or more of only {full} calendar months, so it may favour a season."
-        )
-    weight = rows["time"].dt.days_in_month / counts if full == 12 else pd.Series(1.0, rows.index)
-    cells = pd.DataFrame({"frequency": weight, "sum": weight * rows["speed"]})
-    cells = cells.groupby([2 * np.round(rows["direction"] / 2) % 360, np.floor(4 * rows["speed"])]).sum()
-    table = pd.DataFrame(
-        {"wind_speed_ms": cells["sum"] / cells["frequency"], "frequency": cells["frequency"] / weight.sum()}
-    )
-    table = table.droplevel(1).reset_index(names="wind_direction_deg")
-    return Climate(table, rows["time"].nunique() * step_h / 8766, _variability(rows, step_h), notes)
+    record = Record(wind)
+    all_speeds, all_hours = _speeds(wind, record)
+    notes, used, by_direction = record.notes, all_hours > 0, None
+    if "air_density_kg_m3" not in wind or wind["air_density_kg_m3"][used].isna().all():
+        notes.append("The air has the standard density, 1.225 kg/m³.")
+    speed, hours, density = all_speeds[used], all_hours[used], densities(wind, all_hours, notes)[used]
+    months = record.seconds[used].astype(np.int64).astype("M8[s]").astype("M8[M]").astype(np.intp)
+    weight = _by_season(months, hours, notes)
+    table = _cells(turbine, speed, density, weight, 0.1, 50 * density)
+    if needs_direction:
+        vane = within(column(wind, "wind_direction_deg"), "wind_direction_deg", -360, 720)
+        direction, weight = lend_directions(speed, record.moving(vane, all_speeds)[used], weight, notes)
+        cells = _cells(turbine, speed, density, weight, 0.25, np.round(direction / 2) % 180)
+        by_direction = cells.assign(wind_direction_deg=2.0 * cells.index)
+        if np.ptp(direction[weight > 0]) == 0:
+            notes.append("The direction never changes. If it was measured, the vane is stuck.")
+    return Climate(table, by_direction, hours.sum() / 8766, _variability(months // 12, speed, hours), notes)

@@ -17,7 +17,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from .._arrays import Floats, Values, check_count, check_number, floats, like, within
-from ._climate import climate_of, shares, uncertainties, year_to_year
+from ._climate import Climate, climate_of, shares, uncertainties, year_to_year
 from ..errors import DataError
 from ..turbine import Turbine, _check_turbine
 from ..wind.wakes import GaussianWake, JensenWake, wake_losses
@@ -29,22 +29,25 @@ _LOSSES = MappingProxyType(
 
 # %% ../../nbs/20_yield.ipynb #08ea5fe0
 def _gross_mwh(climate: pd.DataFrame, turbine: Turbine, speed_factor: float = 1) -> float:
-    return float(8.76 * climate["frequency"] @ turbine.power_kw(speed_factor * climate["wind_speed_ms"]))
+    speed_ms, density, frequency = climate.to_numpy().T
+    return float(8.76 * frequency @ turbine.power_kw(speed_factor * speed_ms, density))
 
 
 def _after_wakes(
     layout: pd.DataFrame | None,
     turbine: Turbine,
-    climate: pd.DataFrame,
+    climate: Climate,
     model: JensenWake | GaussianWake | None,
 ) -> pd.DataFrame:
     """Each turbine's gross_mwh and wake_loss."""
-    if not (gross_mwh := _gross_mwh(climate, turbine)) > 0:
+    if not (gross_mwh := _gross_mwh(climate.table, turbine)) > 0:
         raise DataError("This wind never makes the turbine produce. Check that its speeds are in m/s.")
-    if layout is None:
+    if layout is None or climate.by_direction is None:
         return pd.DataFrame({"gross_mwh": [gross_mwh], "wake_loss": 0.0}, pd.Index(["T01"], name="turbine"))
-    waked = wake_losses(layout, turbine, climate, model=model or GaussianWake(), sector_width_deg=0)
-    return waked[["gross_mwh"]].assign(wake_loss=waked["loss_pct"] / 100)
+    waked = wake_losses(
+        layout, turbine, climate.by_direction, model=model or GaussianWake(), sector_width_deg=0
+    )
+    return pd.DataFrame({"gross_mwh": gross_mwh, "wake_loss": waked["loss_pct"] / 100})
 
 
 def _loss_table(turbines: pd.DataFrame, others: Mapping[str, float]) -> pd.DataFrame:
@@ -164,9 +167,9 @@ def assess_yield(
     """
     _check_turbine(turbine, with_curve=True)
     check_number(wake_uncertainty, "wake_uncertainty", least=0, most=1)
-    climate, others = climate_of(wind, layout is not None), shares(losses, "losses")
+    climate, others = climate_of(wind, turbine, layout is not None), shares(losses, "losses")
     in_speed, in_energy = uncertainties(speed_uncertainties, energy_uncertainties)
-    turbines = _after_wakes(layout, turbine, climate.table, model)
+    turbines = _after_wakes(layout, turbine, climate, model)
     turbines["net_mwh"] = (
         turbines["gross_mwh"] * (1 - turbines["wake_loss"]) * math.prod(1 - s for s in others.values())
     )

@@ -12,16 +12,15 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import check_choice
-from .._tables import column
 from ._concurrent import concurrent
-from ..scada import mask_impossible
 
 # %% ../../nbs/20_yield.ipynb #101dd845
 @dataclass(frozen=True, eq=False)
 class LongTermWind:
     """`series` is the reference with the site's speeds: its own × `slope` + `offset_ms`, at least 0.
 
-    `correlation` is that of the two records over the `concurrent_days` that they share.
+    `correlation` is that of the two records over the `concurrent_days` that they share, and `notes` say
+    what was set aside or assumed.
     """
 
     series: pd.DataFrame = field(repr=False)
@@ -29,6 +28,7 @@ class LongTermWind:
     offset_ms: float
     correlation: float
     concurrent_days: float
+    notes: list[str] = field(default_factory=list)
 
 
 def long_term_wind(
@@ -37,16 +37,12 @@ def long_term_wind(
     """The site's wind over the reference's whole span, by "variance_ratio" or "regression".
 
     Both tables have time and wind_speed_ms. Several turbines are averaged, and the finer record is
-    averaged to the coarser one's step. The reference's other columns, such as its direction, are kept.
+    averaged over the coarser one's own periods. The reference's other columns, such as direction, are kept.
     """
     check_choice(method, "method", ["variance_ratio", "regression"])
-    at_site, at_reference, days = concurrent(site, reference)
+    at_site, at_reference, days, whole_ms, notes = concurrent(site, reference)
     correlation = np.corrcoef(at_site, at_reference)[0, 1]
     slope = at_site.std() / at_reference.std() * (correlation if method == "regression" else 1)
     offset_ms = at_site.mean() - slope * at_reference.mean()
-    predicted = np.maximum(
-        slope * column(mask_impossible(reference[["wind_speed_ms"]]), "wind_speed_ms") + offset_ms, 0
-    )
-    return LongTermWind(
-        reference.assign(wind_speed_ms=predicted), *map(float, (slope, offset_ms, correlation, days))
-    )
+    series = reference.assign(wind_speed_ms=np.maximum(slope * whole_ms + offset_ms, 0))
+    return LongTermWind(series, float(slope), float(offset_ms), float(correlation), days, notes)

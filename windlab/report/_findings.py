@@ -13,7 +13,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from .._arrays import Floats, check_choice, check_number
@@ -41,7 +40,7 @@ def _reference(source: CurveSource) -> Turbine | None:
     table = source if isinstance(source, pd.DataFrame) else read_curve(Path(source).expanduser())
     try:
         speed, power = column(table, "wind_speed_ms"), column(table, "power_kw")
-        return Turbine.from_curve(speed, np.maximum(power, 0))  # some tables list what an idle turbine draws
+        return Turbine.from_curve(speed, power)
     except DataError as error:
         raise DataError(f"The reference curve cannot be used. {error}") from None
 

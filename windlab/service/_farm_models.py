@@ -104,7 +104,7 @@ class Curve(Columns):
 
     rotor_diameter_m: float = setting(..., 1, 400, "Rotor diameter")
     wind_speed_ms: list[Annotated[float, Field(ge=0, le=75)]] = column("The table's speeds.", most=1000)
-    power_kw: list[Annotated[float, Field(ge=0, le=50_000)]] = column("Power at each.", most=1000)
+    power_kw: list[Annotated[float, Field(ge=-2500, le=50_000)]] = column("Power at each.", most=1000)
     ct: list[Annotated[float, Field(ge=0, le=2)]] | None = column("Else by momentum theory.", None, most=1000)
 
 # %% ../../nbs/toolbox/service/farm_models.ipynb #8d6dd0b9

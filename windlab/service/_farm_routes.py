@@ -23,6 +23,7 @@ from ._refusals import Problems, Refusal, about
 from ._workers import compute
 from .store import Farm, Store, StoredYield
 from ..turbine import Turbine
+from ..wind._record import Record
 from ..wind.layout import _positions, local_layout
 
 router = APIRouter(prefix="/farms", tags=["farms"])
@@ -90,8 +91,8 @@ def _turbine(farm: Farm, curve: models.Curve | None) -> Turbine:
     return turbine
 
 
-def _at_hub(wind: pd.DataFrame, hub_m: float | None, shear: float | None) -> tuple[pd.DataFrame, str]:
-    """The stored wind nearest to the hub, carried there by the power law, and a note that says so."""
+def _at_hub(wind: pd.DataFrame, hub_m: float | None, shear: float | None) -> tuple[pd.DataFrame, list[str]]:
+    """The stored wind nearest to the hub, carried there by the power law, and notes that say so."""
     heights = wind["height_m"].unique()
     if hub_m is None and len(heights) > 1:
         message = "The farm has wind at several heights, and no hub height. Choose one with height_m."
@@ -99,16 +100,17 @@ def _at_hub(wind: pd.DataFrame, hub_m: float | None, shear: float | None) -> tup
     height_m = min(heights, key=lambda height: abs(height - (hub_m or 0)))
     wind = wind[wind["height_m"] == height_m]
     if hub_m is None or abs(height_m - hub_m) < 0.01:
-        return wind, f"The wind at {height_m:g} m is taken as that of every hub."
+        return wind, [f"The wind at {height_m:g} m is taken as that of every hub."]
+    record = Record(wind)  # each row's own shear would hide a stuck anemometer, or means that were spread out
+    with about(*_FARM, status=409):
+        wind = wind.assign(wind_speed_ms=record.speeds(record.unaveraged(wind["wind_speed_ms"].to_numpy())))
     exponent = wind["shear_exponent"] if shear is None else wind["shear_exponent"].fillna(shear)
     if (exponent.isna() & wind["wind_speed_ms"].notna()).any():
         message = f"The wind is at {height_m:g} m and the hubs are at {hub_m:g} m. Give shear_exponent."
         raise Refusal(422, ["body", "shear_exponent"], message, "missing")
     wind = wind.assign(wind_speed_ms=wind["wind_speed_ms"] * (hub_m / height_m) ** exponent)
-    return (
-        wind,
-        f"The wind was carried from {height_m:g} m to the mean hub height, {hub_m:g} m, by its shear.",
-    )
+    carried = f"The wind was carried from {height_m:g} m to the mean hub height, {hub_m:g} m, by its shear."
+    return wind, [*record.notes, carried]
 
 # %% ../../nbs/toolbox/service/farm_routes.ipynb #4eb81495
 def _assess(farm: Farm, wind: pd.DataFrame, request: models.YieldRequest) -> YieldAssessment:
@@ -122,11 +124,11 @@ def _assess(farm: Farm, wind: pd.DataFrame, request: models.YieldRequest) -> Yie
         raise Refusal(409, ("body", "height_m") if request.height_m else _FARM, message, "conflict")
     with about("body", "energy_uncertainties"):
         uncertainties(request.speed_uncertainties, request.energy_uncertainties)
-    wind, note = _at_hub(wind, _hub_height_m(farm), request.shear_exponent)
+    wind, notes = _at_hub(wind, _hub_height_m(farm), request.shear_exponent)
     assumptions = request.model_dump(exclude={"years", "height_m", "shear_exponent", "turbine"})
     with about(*_FARM, status=409):
         assessment = assess_yield(wind, turbine, layout, **assumptions)
-    assessment.notes.append(note)
+    assessment.notes.extend(note for note in notes if note not in assessment.notes)
     if abs((rated_mw := farm.n_turbines * turbine.rated_power_kw / 1000) / farm.capacity_mw - 1) > 0.01:
         assessment.notes.append(f"The yield is of the {rated_mw:,g} MW of turbines, not held to capacity_mw.")
     return assessment

@@ -15,6 +15,7 @@ import pandas as pd
 from .._arrays import Floats, Ints, Values, check_number, floats, like, within
 from .._tables import column, require
 from ..errors import DataError
+from ._record import Record, densities, lend_directions
 
 # %% ../../nbs/toolbox/wind/weighted_winds.ipynb #97a25f59
 def broadcast(**named: Values) -> list[Floats]:
@@ -49,6 +50,26 @@ def batches(direction: Floats, n_turbines: int) -> Iterator[Ints]:
         for start in range(0, cases.shape[1], size // n_rows):
             yield np.ascontiguousarray(cases[row : row + n_rows, start : start + size // n_rows])
 
+# %% ../../nbs/toolbox/wind/weighted_winds.ipynb #7a2b291f
+def _weighed(climate: pd.DataFrame) -> tuple[Floats, Floats, Floats, list[str]]:
+    """Each row's speed, direction and weight, and notes. A row without a weight may lack the others."""
+    speed, direction = winds(climate["wind_speed_ms"], climate["wind_direction_deg"])
+    tabled, record = "frequency" in climate, Record(climate)
+    weight = column(climate, "frequency") if tabled else np.ones(len(climate))
+    missing = np.isnan(speed + weight + (direction if tabled else 0)).sum()
+    if missing and (tabled or not record.timed):
+        raise DataError(
+            f"{missing:,} of the climate's {len(climate):,} rows lack a value. If the others can stand for "
+            "the whole year, leave these out with dropna."
+        )
+    if tabled:
+        return speed, direction, weight, []
+    if missing := np.isnan(speed + record.seconds).sum():
+        record.note(f"Rows without a stamp or a speed were left out: {missing:,}.")
+    speed = record.speeds(record.unaveraged(speed))
+    direction, hours = record.moving(direction, speed), record.hours(speed)
+    return speed, *lend_directions(speed, direction, hours, record.notes), record.notes
+
 # %% ../../nbs/toolbox/wind/weighted_winds.ipynb #cf5d7b28
 def _sector_width_deg(direction: Floats) -> float:
     centers = np.unique(np.round(direction % 360, 6) % 360)
@@ -59,16 +80,12 @@ def _sector_width_deg(direction: Floats) -> float:
     return width if on_grid and (width <= 45 or complete) else 0.0
 
 
-def weighted_winds(climate: pd.DataFrame, sector_width_deg: float | None) -> tuple[Floats, Floats, Floats]:
-    """Speeds, directions and weights that add up to 1, from a time series or a frequency table."""
+def weighted_winds(
+    climate: pd.DataFrame, sector_width_deg: float | None
+) -> tuple[Floats, Floats, Floats, Floats, list[str]]:
+    """Speeds, directions, densities, weights that add up to 1, and notes, from a series or a table."""
     require(climate, "wind_speed_ms", "wind_direction_deg")
-    speed, direction = winds(climate["wind_speed_ms"], climate["wind_direction_deg"])
-    weight = column(climate, "frequency") if "frequency" in climate else np.ones(len(climate))
-    if missing := np.isnan(speed + direction + weight).sum():
-        raise DataError(
-            f"{missing:,} of the climate's {len(climate):,} rows lack a value. If the others can stand for "
-            "the whole year, leave these out with dropna."
-        )
+    speed, direction, weight, notes = _weighed(climate)
     if (weight < 0).any() or not 0 < weight.sum() < np.inf:
         raise DataError("The climate needs rows whose frequencies are finite, not negative and not all zero.")
     if sector_width_deg is None:
@@ -76,8 +93,8 @@ def weighted_winds(climate: pd.DataFrame, sector_width_deg: float | None) -> tup
     check_number(sector_width_deg, "sector_width_deg", least=0, most=360)
     n_steps = max(math.ceil(sector_width_deg), 1)
     offsets = sector_width_deg * ((np.arange(n_steps) + 0.5) / n_steps - 0.5)
-    return (
-        np.repeat(speed, n_steps),
-        np.add.outer(direction, offsets).ravel(),
-        np.repeat(weight / weight.sum() / n_steps, n_steps),
+    used, density = weight > 0, densities(climate, weight, notes)
+    speed, density, share = (
+        a[used].repeat(n_steps) for a in (speed, density, weight / weight.sum() / n_steps)
     )
+    return speed, np.add.outer(direction[used], offsets).ravel(), density, share, notes

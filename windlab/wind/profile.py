@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Floats, Values, check_count, check_number, floats, like, within
-from .._tables import column, require, stamps
+from .._tables import column, stamps
 from ..errors import DataError
+from ._record import Record
 
 # %% ../../nbs/03_profile.ipynb #bbc7949a
 def speed_and_direction(u_ms: Values, v_ms: Values) -> tuple[Values, Values]:
@@ -93,9 +94,8 @@ _SEASONS = ["Dec–Feb", "Mar–May", "Jun–Aug", "Sep–Nov"]
 _Wind = tuple[Floats, Floats]  # speed and direction
 
 
-def _levels(table: pd.DataFrame) -> dict[float, _Wind]:
-    """The wind at each height that a table has, lowest first."""
-    require(table)
+def _levels(table: pd.DataFrame, record: Record) -> dict[float, _Wind]:
+    """The sound wind at each height that a table has, lowest first."""
     levels = {}
     for name in map(str, table.columns):
         if match := re.fullmatch(r"(wind_speed|u|v)_(\d+(?:\.\d+)?)m_ms", name):
@@ -106,24 +106,36 @@ def _levels(table: pd.DataFrame) -> dict[float, _Wind]:
                 direction = column(table, vane) if vane in table else np.full(len(table), np.nan)
                 wind = column(table, f"wind_speed_{label}m_ms"), direction
             levels[float(label)] = _speed(wind[0], f"The wind speed at {label} m"), wind[1]
-    levels = {height: wind for height, wind in sorted(levels.items()) if not np.isnan(wind[0]).all()}
-    if not levels:
+    levels = {
+        height: (speed, record.moving(levels[height][1], speed, f"The vane at {height:g} m"))
+        for height, speed in record.mast({h: levels[h][0] for h in sorted(levels)}).items()
+    }
+    levels = {height: wind for height, wind in levels.items() if not np.isnan(wind).all()}
+    if all(np.isnan(speed).all() for speed, _ in levels.values()):
         raise DataError(
             "The table has no wind at a stated height. It needs values in columns such as "
             "wind_speed_100m_ms, as read_era5 gives, or u_100m_ms and v_100m_ms."
         )
     return levels
 
+# %% ../../nbs/03_profile.ipynb #280ab4dd
+def _nearest(levels: Mapping[float, _Wind], height_m: float, part: int) -> tuple[Floats, Floats]:
+    """Each row's speed (`part` 0) or direction (1) at the nearest height that has one, and that height."""
+    heights = np.array(sorted(levels, key=lambda level: abs(np.log(level / height_m))))
+    values = np.array([levels[level][part] for level in heights])
+    first = np.isnan(values).argmin(axis=0)
+    return values[first, np.arange(len(first))], heights[first]
 
-def _vane(levels: Mapping[float, _Wind], height_m: float) -> float:
-    """The nearest height that has a direction."""
-    return min(levels, key=lambda level: (np.isnan(levels[level][1]).all(), abs(np.log(level / height_m))))
+
+def _with_speed(levels: Mapping[float, _Wind]) -> list[float]:
+    return [height for height, (speed, _) in levels.items() if not np.isnan(speed).all()]
 
 
 def _two_heights(levels: Mapping[float, _Wind], heights_m: Sequence[float] | None) -> list[float]:
-    chosen = list(levels)[-2:] if heights_m is None else np.unique(floats(heights_m, "heights_m")).tolist()
-    if len(chosen) != 2 or not set(chosen) <= set(levels):
-        held = " and ".join(f"{height:g}" for height in levels)
+    heights = _with_speed(levels)
+    chosen = heights[-2:] if heights_m is None else np.unique(floats(heights_m, "heights_m")).tolist()
+    if len(chosen) != 2 or not set(chosen) <= set(heights):
+        held = " and ".join(f"{height:g}" for height in heights)
         raise DataError(f"Shear needs two of the table's heights, and it has wind at {held} m.")
     return chosen
 
@@ -158,22 +170,27 @@ def shear_table(
     """Each group's mean speeds (lower_ms, upper_ms), their shear_exponent, and its count of rows.
 
     `by` is "all", "hour" (UTC), "month", "season", "sector", or a list of these. `heights_m` defaults to
-    the table's two highest. A row counts if it has at least `min_speed_ms` at both.
+    the table's two highest. A row counts, for the time that it covers, if it has a sound speed of at least
+    `min_speed_ms` at both. `attrs["notes"]` says what was set aside.
     """
     check_number(min_speed_ms, "min_speed_ms", least=0)
-    levels, keys = _levels(reanalysis), [by] if isinstance(by, str) else list(by or ["all"])
-    lower_m, upper_m = _two_heights(levels, heights_m)
-    rows = _groups(reanalysis, keys, levels[_vane(levels, upper_m)][1], n_sectors)
-    rows = rows.assign(lower_ms=levels[lower_m][0], upper_ms=levels[upper_m][0])
-    groups = rows[(rows["lower_ms"] >= min_speed_ms) & (rows["upper_ms"] >= min_speed_ms)].groupby(keys)
-    table = groups.mean()
-    if table.empty:
-        raise DataError(
-            f"No row has its {' and '.join(keys)} and at least {min_speed_ms:g} m/s at both heights."
-        )
+    record, keys = Record(reanalysis), [by] if isinstance(by, str) else list(by or ["all"])
+    with record.explaining():
+        levels = _levels(reanalysis, record)
+        lower_m, upper_m = _two_heights(levels, heights_m)
+        lower, upper = levels[lower_m][0], levels[upper_m][0]
+        hours = record.hours(lower, upper) * (np.minimum(lower, upper) >= min_speed_ms)
+        rows = _groups(reanalysis, keys, _nearest(levels, upper_m, 1)[0], n_sectors)
+        rows = rows.assign(lower_ms=hours * lower, upper_ms=hours * upper, hours=hours, count=1)
+        sums = rows[hours > 0].groupby(keys).sum()
+        if sums.empty:
+            raise DataError(
+                f"No row has its {' and '.join(keys)} and at least {min_speed_ms:g} m/s at both heights."
+            )
+    table = sums[["lower_ms", "upper_ms"]].div(sums["hours"], axis=0)
     table["shear_exponent"] = shear_exponent(table["lower_ms"], table["upper_ms"], lower_m, upper_m)
-    table = table.assign(count=groups.size())
-    table.attrs = {"n_sectors": n_sectors}
+    table = table.assign(count=sums["count"])
+    table.attrs = {"n_sectors": n_sectors, "notes": record.notes}
     return table
 
 # %% ../../nbs/03_profile.ipynb #17fb53ca
@@ -197,19 +214,25 @@ def turbulence_table(
 ) -> pd.DataFrame:
     """For each 1 m/s bin of at least `min_count` ten-minute rows: count, mean_intensity,
     representative_intensity, and the lightest turbulence_class that covers it ("C", "B", "A" or "above A").
+
+    Series with stamps as their index are weighed by time. `attrs["notes"]` says what was set aside.
     """
     check_count(min_count, "min_count", 2)
     if np.shape(wind_speed_std_ms) != np.shape(wind_speed_ms):
         raise DataError("wind_speed_std_ms and wind_speed_ms must have one value each for every row.")
     intensity = np.ravel(turbulence_intensity(wind_speed_std_ms, wind_speed_ms))
-    speed = _speed(wind_speed_ms).ravel()
-    rows = pd.DataFrame(
-        {"bin_ms": np.floor(speed + 0.5), "v": speed, "i": intensity, "sigma": intensity * speed}
-    )
-    bins = rows[rows["bin_ms"] > 0].dropna().groupby("bin_ms")
-    sigma, speed_ms = bins["sigma"].mean() + 1.28 * bins["sigma"].std(), bins["v"].mean()
+    record = Record.of(len(intensity), wind_speed_ms, wind_speed_std_ms)
+    speed = record.speeds(_speed(wind_speed_ms).ravel())
+    std = record.gusts(_speed(wind_speed_std_ms).ravel(), speed)
+    hours, bin_ms = record.hours(speed, std), np.floor(speed + 0.5)
+    rows = pd.DataFrame({"v": speed, "i": intensity, "std": std, "square": std**2}).mul(hours, axis=0)
+    sums = rows.assign(bin_ms=bin_ms, hours=hours, n=1)[(bin_ms > 0) & (hours > 0)].groupby("bin_ms").sum()
+    mean, count = sums.div(sums["hours"], axis=0), sums["n"]
+    spread = np.sqrt((mean["square"] - mean["std"] ** 2).clip(0) * count / (count - 1))
+    sigma, speed_ms = mean["std"] + 1.28 * spread, mean["v"]
     needed = np.searchsorted(list(_CLASSES.values()), sigma / (0.75 * speed_ms + 5.6) - 1e-12)
-    table = pd.DataFrame({"count": bins.size(), "mean_intensity": bins["i"].mean()})
+    table = pd.DataFrame({"count": count, "mean_intensity": mean["i"]})
+    table.attrs["notes"] = record.notes
     table["representative_intensity"] = sigma / speed_ms
     table["turbulence_class"] = pd.Categorical.from_codes(
         needed, pd.Index([*_CLASSES, "above A"]), ordered=True
@@ -231,5 +254,6 @@ def turbulence_class(
     table = turbulence_table(wind_speed_std_ms, wind_speed_ms, min_count=min_count)
     classes = table["turbulence_class"][(table.index >= from_ms) & (table.index <= to_ms)]
     if classes.empty:
-        raise DataError(f"No bin from {from_ms:g} to {to_ms:g} m/s has {min_count} rows. Give more data.")
+        few = f"No bin from {from_ms:g} to {to_ms:g} m/s has {min_count} rows. Give more data."
+        raise DataError(" ".join([few, *table.attrs["notes"]]))
     return str(classes.max())

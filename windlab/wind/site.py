@@ -12,35 +12,34 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .. import physics
 from .._arrays import Floats, Values, check_number
 from .._tables import stamps
 from ..errors import DataError
-from ._assumptions import air_at_hub, by_log_law, from_table, given_exponents
-from windlab.wind.profile import (
-    _levels,
-    _vane,
-    _Wind,
-    direction_sector,
-    power_law,
-    shear_exponent,
-    shear_table,
-)
+from ._assumptions import air_at_hub, by_log_law, given_exponents
+from ._heights import direction_at, pairs_round, starting_speeds
+from ._record import Record
+from ._site_summary import figures, record_words
+from .profile import _levels, _Wind, _with_speed, power_law, shear_exponent
 
-# %% ../../nbs/03_profile.ipynb #a1606c71
-def _own_exponents(table: pd.DataFrame, levels: Mapping[float, _Wind], hub_m: float) -> tuple[Floats, str]:
+# %% ../../nbs/03_profile.ipynb #48d8c9bb
+def _own_exponents(levels: Mapping[float, _Wind], hub_m: float, record: Record) -> tuple[Floats, str]:
     """Each row's shear exponent from the two heights around or nearest the hub, and a note of that."""
-    direction = levels[_vane(levels, hub_m)][1]
-    above = int(np.clip(np.searchsorted(list(levels), hub_m), 1, len(levels) - 1))
-    pair = list(levels)[above - 1 : above + 1]
-    lower, upper = (levels[height][0] for height in pair)
-    own = shear_exponent(lower, upper, *pair)
+    lower, upper, lower_m, upper_m, heights = pairs_round(levels, hub_m)
+    own = shear_exponent(lower, upper, lower_m, upper_m)
     sound = (np.minimum(lower, upper) >= 1) & (own >= -0.5) & (own <= 1)
-    by_hour = from_table(table, shear_table(table, "hour", heights_m=pair).clip(-0.5, 1), direction)
-    overall = shear_table(table, heights_m=pair)["shear_exponent"].clip(-0.5, 1).item()
-    words = f"each row's, from {pair[0]:g} and {pair[1]:g} m"
-    words += "" if sound.all() else f"; the hour's usual in {(~sound).sum():,} calm, odd or incomplete rows"
-    return np.where(sound, own, np.where(np.isnan(by_hour), overall, by_hour)), words
+    words = f"each row's, from {heights}"
+    if sound.all():
+        return own, words
+    trusted = sound if sound.any() else ~np.isnan(own)
+    weight = np.where(trusted, record.hours(lower, upper) * (lower + upper), 0)
+    if not weight.any():
+        raise DataError("No row has wind at two heights, so the shear is unknown. Give shear=.")
+    hour, alpha = np.nan_to_num(record.seconds // 3600 % 24).astype(int), np.nan_to_num(own).clip(-0.5, 1)
+    usual = np.full(24, np.average(alpha, weights=weight))
+    of_hour = np.bincount(hour, weight, 24)
+    np.divide(np.bincount(hour, weight * alpha, 24), of_hour, out=usual, where=of_hour > 0)
+    words += f"; the hour's usual in {(~sound).sum():,} calm, odd or incomplete rows"
+    return np.where(sound, own, usual[hour]), words
 
 # %% ../../nbs/03_profile.ipynb #83b555db
 @dataclass(frozen=True, eq=False)
@@ -52,24 +51,9 @@ class SiteWind:
     assumptions: Mapping[str, str]
 
     def summary(self) -> "pd.Series[Values]":
-        """The period, the means, the commonest of twelve sectors, and the assumptions."""
-        series, speed = self.series, self.series["wind_speed_ms"]
-        density = series.get("air_density_kg_m3", pd.Series(np.nan, series.index))
-        power_w_m2 = 0.5 * density.fillna(density.mean()).fillna(physics.STANDARD_DENSITY_KG_M3) * speed**3
-        figures = {
-            "hub_height_m": self.hub_height_m,
-            "start": series["time"].min(),
-            "end": series["time"].max(),
-            "rows": len(series),
-            "rows_missing": int(speed.isna().sum()),
-            "mean_wind_speed_ms": speed.mean(),
-            "max_wind_speed_ms": speed.max(),
-            "prevailing_direction_deg": direction_sector(series["wind_direction_deg"]).mode().min(),
-            "mean_shear_exponent": series["shear_exponent"].mean(),
-            "mean_air_density_kg_m3": density.mean(),
-            "power_density_w_m2": power_w_m2.mean(),
-        }
-        return pd.Series(figures | dict(self.assumptions), dtype=object)
+        """The period, the means over time, the commonest of twelve sectors, and the assumptions."""
+        found = {"hub_height_m": self.hub_height_m} | figures(self.series)
+        return pd.Series(found | dict(self.assumptions), dtype=object)
 
     def __repr__(self) -> str:
         return "\n".join(
@@ -92,25 +76,27 @@ def site_wind(
     `roughness_m` asks for the log law. `elevation_m` of the ground stands in for absent pressure.
     """
     check_number(hub_height_m, "hub_height_m", least=1, most=500)
-    time, levels = stamps(reanalysis), _levels(reanalysis)
-    start_m = min(levels, key=lambda height: abs(np.log(height / hub_height_m)))
-    speed, vane_m = levels[start_m][0], _vane(levels, hub_height_m)
-    if roughness_m is None:
-        if shear is None and len(levels) > 1:
-            alpha, shear_source = _own_exponents(reanalysis, levels, hub_height_m)
+    time, record = stamps(reanalysis), Record(reanalysis)
+    with record.explaining():
+        levels = _levels(reanalysis, record)
+        speed, start_m, start = starting_speeds(levels, hub_height_m)
+        direction, vane = direction_at(levels, hub_height_m)
+        if roughness_m is None:
+            if shear is None and len(_with_speed(levels)) > 1:
+                alpha, shear_source = _own_exponents(levels, hub_height_m, record)
+            else:
+                alpha, shear_source = given_exponents(reanalysis, direction, start_m, hub_height_m, shear)
+            speed = np.where(start_m == hub_height_m, speed, power_law(speed, start_m, hub_height_m, alpha))
+        elif shear is None:
+            speed, alpha, shear_source = by_log_law(reanalysis, speed, start_m, hub_height_m, roughness_m)
         else:
-            alpha, shear_source = given_exponents(reanalysis, levels, hub_height_m, shear)
-        speed = speed if start_m == hub_height_m else power_law(speed, start_m, hub_height_m, alpha)
-    elif shear is None:
-        speed, alpha, shear_source = by_log_law(reanalysis, speed, start_m, hub_height_m, roughness_m)
-    else:
-        raise DataError("Give shear for the power law or roughness_m for the log law, not both.")
+            raise DataError("Give shear for the power law or roughness_m for the log law, not both.")
     air, air_source = air_at_hub(reanalysis, hub_height_m, elevation_m)
-    wind = {"wind_speed_ms": speed, "wind_direction_deg": levels[vane_m][1], "shear_exponent": alpha}
+    wind = {"wind_speed_ms": speed, "wind_direction_deg": direction, "shear_exponent": alpha}
     assumptions = {
-        "speed": f"{'power' if roughness_m is None else 'log'} law from {start_m:g} m",
+        "speed": f"{'power' if roughness_m is None else 'log'} law from {start}",
         "shear": shear_source,
-        "direction": "not in the table" if np.isnan(levels[vane_m][1]).all() else f"as at {vane_m:g} m",
+        "direction": vane,
         "air": air_source if air else f"{air_source}; power density is for 1.225 kg/m³",
-    }
+    } | record_words(record, speed)
     return SiteWind(pd.DataFrame({"time": time} | wind | air, reanalysis.index), hub_height_m, assumptions)

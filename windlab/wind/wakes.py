@@ -14,6 +14,7 @@ import pandas as pd
 
 from .._arrays import Floats, Values, check_number, like, within
 from ..errors import DataError
+from ..physics import STANDARD_DENSITY_KG_M3
 from ..turbine import Turbine, _check_turbine, _needed
 from ._weighted_winds import batches, broadcast, weighted_winds, winds
 from .layout import _positions, local_layout
@@ -98,12 +99,12 @@ def _wind_frame(east: Values, north: Values, direction_deg: Values) -> tuple[Flo
     return -east * sin - north * cos, east * cos - north * sin
 
 # %% ../../nbs/05_wakes.ipynb #c4fd12b1
-def _sweep(x: Floats, y: Floats, free_ms: Floats, turbine: Turbine, model: _Wake) -> Floats:
+def _sweep(x: Floats, y: Floats, free_ms: Floats, density: Values, turbine: Turbine, model: _Wake) -> Floats:
     """The speed at each rotor. The first axis is of turbines, front to back, and the others of winds."""
     squares, speed_ms = np.zeros((2, len(x), *free_ms.shape))
     for i in range(len(x)):
         speed_ms[i] = free_ms * np.maximum(1 - np.sqrt(squares[i]), 0)
-        ct = np.minimum(turbine.ct(speed_ms[i]), 1)
+        ct = np.minimum(turbine.ct(speed_ms[i], density), 1)
         behind, aside = x[i + 1 :] - x[i], y[i + 1 :] - y[i]
         aside[behind < 1e-6] = 1e6  # a turbine that stands abreast is out of the wake's reach
         squares[i + 1 :] += model._on_rotor(ct, behind, aside) ** 2
@@ -125,21 +126,25 @@ def waked_speeds(
     wind_direction_deg: Values,
     *,
     model: JensenWake | GaussianWake = _DEFAULT,
+    air_density_kg_m3: Values = STANDARD_DENSITY_KG_M3,
 ) -> Floats:
     """The speed in m/s that reaches each turbine, given the free wind at hub height.
 
-    Speeds and directions broadcast. The array returned has their shape and a last axis of turbines, in
+    Speeds, directions and densities broadcast. The result has their shape and a last axis of turbines, in
     the layout's order. Deficits add as squares, and each thrust is taken at the turbine's own speed.
     """
     _check_model(model)
     east, north = _positions(layout, turbine)
     speed, direction = winds(wind_speed_ms, wind_direction_deg)
+    speed, direction, density = broadcast(
+        wind_speed_ms=speed, wind_direction_deg=direction, air_density_kg_m3=air_density_kg_m3
+    )
     result = np.empty((speed.size, len(east)))
     for cases in batches(direction.ravel(), len(east)):
         x, y = _wind_frame(east[:, None, None], north[:, None, None], direction.flat[cases[:1]])
         order = np.argsort(x, axis=0)
         x, y = np.take_along_axis(x, order, 0), np.take_along_axis(y, order, 0)
-        result[cases, order] = _sweep(x, y, speed.flat[cases], turbine, model)
+        result[cases, order] = _sweep(x, y, speed.flat[cases], density.flat[cases], turbine, model)
     result[np.isnan(direction).ravel()] = np.nan
     return result.reshape(*speed.shape, len(east))
 
@@ -179,17 +184,21 @@ def wake_losses(
 ) -> pd.DataFrame:
     """Each turbine's energy in a year of 8,760 hours: gross_mwh, net_mwh, lost_mwh and loss_pct.
 
-    `climate` has the free wind_speed_ms and wind_direction_deg at hub height, and a frequency unless
-    its rows weigh the same. Each row is spread over `sector_width_deg`: by default the sectors' width
-    for a frequency table, and 0 for a time series.
+    `climate` has the free wind_speed_ms and wind_direction_deg at hub height, and may have air_density_kg_m3.
+    Its rows weigh by their frequency, else by the time that they cover, else the same. Each is spread over
+    `sector_width_deg`: by default the sectors' width for a frequency table, and 0 for a time series.
     """
     _check_turbine(turbine, with_curve=True)
-    speed, direction, weight = weighted_winds(climate, sector_width_deg)
+    speed, direction, density, weight, notes = weighted_winds(climate, sector_width_deg)
     names, net_mwh = local_layout(layout)["turbine"], np.zeros(len(layout))
     for start in range(0, len(speed), 20_000):
         part = slice(start, start + 20_000)
-        waked_ms = waked_speeds(layout, turbine, speed[part], direction[part], model=model)
-        net_mwh += 8.76 * weight[part] @ turbine.power_kw(waked_ms)
-    gross_mwh = 8.76 * weight @ turbine.power_kw(speed)
+        air = density[part]
+        waked_ms = waked_speeds(
+            layout, turbine, speed[part], direction[part], model=model, air_density_kg_m3=air
+        )
+        net_mwh += 8.76 * weight[part] @ turbine.power_kw(waked_ms, air[:, None])
+    gross_mwh = 8.76 * weight @ turbine.power_kw(speed, density)
     table = pd.DataFrame({"gross_mwh": gross_mwh, "net_mwh": net_mwh, "lost_mwh": gross_mwh - net_mwh}, names)
+    table.attrs["notes"] = notes
     return table.assign(loss_pct=100 * table["lost_mwh"] / table["gross_mwh"])

@@ -8,7 +8,7 @@ __all__ = ['Weibull', 'fit_weibull', 'gross_aep_mwh', 'frequency_table', 'fit_se
 # %% ../../nbs/04_weibull.ipynb #cf38e393
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,8 @@ from ..errors import DataError
 from ..physics import STANDARD_DENSITY_KG_M3
 from ..turbine import Turbine, _check_turbine
 from . import _speed_counts
+from ._record import Record
+from ._speed_counts import Speeds
 
 # %% ../../nbs/04_weibull.ipynb #3a1d2edb
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Weibull:
 
     scale_ms: float
     shape: float
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)  # on the record behind a fit
 
     def __post_init__(self) -> None:
         check_number(self.scale_ms, "scale_ms", above=0, most=100)
@@ -77,8 +80,8 @@ def _summit(logs: Floats, found: bool) -> Weibull:
     return Weibull(*np.exp(logs).tolist())
 
 # %% ../../nbs/04_weibull.ipynb #c4d3ded4
-def _fit(speed: Floats, calms: float, calm_ms: float, calms_removed: bool) -> Weibull:
-    low, high, count = _speed_counts.intervals(speed, calms, calm_ms)
+def _fit(blowing: Speeds, calms: float, calm_ms: float, calms_removed: bool) -> Weibull:
+    low, high, count = _speed_counts.intervals(blowing, calms, calm_ms)
 
     def misfit(logs: Floats) -> float:
         scale_ms, shape = np.exp(logs)
@@ -95,12 +98,15 @@ def fit_weibull(speeds: Values, *, calm_ms: float = 0.5, calms_removed: bool = F
 
     Speeds under `calm_ms` count only as being under it (censored). If they were deleted from the record,
     set `calms_removed` (truncated). A rounded speed stands for the whole interval that rounds to it.
+    A Series with stamps as its index is weighed by time. The result's `notes` tell of a stuck anemometer.
     """
     speed = _speed_counts.series(speeds, "speeds")
-    _speed_counts.check_calms(speed, calm_ms, calms_removed)
-    blowing, calms = speed[speed >= calm_ms], int(np.count_nonzero(speed < calm_ms))
-    _speed_counts.check_enough(len(blowing) + calms, "wind speeds")
-    return _fit(blowing, calms, calm_ms, calms_removed)
+    record = Record.of(len(speed), speeds)
+    with record.explaining():
+        blowing, calm = _speed_counts.split_calms(_speed_counts.weighed(speed, record), calm_ms)
+        _speed_counts.check_calms(calm, calm_ms, calms_removed)
+        _speed_counts.check_enough(len(blowing) + len(calm), "wind speeds")
+        return replace(_fit(blowing, calm.weight.sum(), calm_ms, calms_removed), notes=tuple(record.notes))
 
 # %% ../../nbs/04_weibull.ipynb #769c1ec4
 def gross_aep_mwh(
@@ -131,40 +137,41 @@ def frequency_table(
     """A record's share of time by sector and speed: wind_direction_deg, wind_speed_ms, frequency (sum 1).
 
     Each interval of `width_ms` is listed at its mean speed. Calms are shared among the sectors as the
-    lightest winds are. Rows with a missing value do not count, and empty cells are not listed.
+    lightest winds are, and a speed without a direction as the like speeds are. Empty cells are not listed.
+    Series with stamps as their index are weighed by time. `attrs["notes"]` says what was set aside.
     """
     check_number(width_ms, "width_ms", least=0.01)
-    speed, sector, calm, calms = _speed_counts.by_sector(
+    wind, sector, calm, record = _speed_counts.by_sector(
         wind_speed_ms, wind_direction_deg, n_sectors, calm_ms
     )
-    step = (speed / width_ms + 1e-9).astype(np.intp)
+    step, calms = (wind.speed / width_ms + 1e-9).astype(np.intp), calm.weight.sum()
     count = np.zeros((n_sectors, step.max() + 1))
-    np.add.at(count, (sector, step), 1)
-    mean_ms = np.bincount(step, speed) / np.maximum(count.sum(axis=0), 1)
-    speeds = np.append(calm.sum() / max(len(calm), 1), mean_ms)
-    shared = calms * _speed_counts.lightest_shares(speed, sector, n_sectors, calms)
-    return _speed_counts.long_table(
-        np.arange(n_sectors) * 360 / n_sectors, speeds, np.column_stack([shared, count])
-    )
+    np.add.at(count, (sector, step), wind.weight)
+    mean_ms = np.bincount(step, wind.weight * wind.speed) / np.maximum(count.sum(axis=0), 1e-12)
+    count = np.column_stack([calms * _speed_counts.lightest_shares(wind, sector, n_sectors, calms), count])
+    centers_deg = np.arange(n_sectors) * 360 / n_sectors
+    table = _speed_counts.long_table(centers_deg, np.append(calm.mean(), mean_ms), count)
+    table.attrs["notes"] = record.notes
+    return table
 
 # %% ../../nbs/04_weibull.ipynb #0b2959b6
 def _sector_fits(
-    parts: list[Floats], whole: Weibull, calms: float, calm_ms: float, calms_removed: bool
+    wind: Speeds, parts: list[Speeds], calms: float, calm_ms: float, calms_removed: bool
 ) -> list[tuple[Weibull, bool, float]]:
     """For each sector's speeds: a Weibull, whether its shape is borrowed, and how many calms are its own."""
-    speed = np.concatenate(parts)
-    typical, limit_ms = np.mean(speed**whole.shape), _speed_counts.intervals(speed, 0, calm_ms)[1][0]
+    whole = _fit(wind, calms, calm_ms, calms_removed)
+    typical, limit_ms = wind.mean(whole.shape), _speed_counts.intervals(wind, 0, calm_ms)[1][0]
 
-    def fit(own: Floats, own_calms: float, truncated: bool) -> tuple[Weibull, bool]:
+    def fit(own: Speeds, own_calms: float, truncated: bool) -> tuple[Weibull, bool]:
         if len(own) >= _speed_counts.FEWEST:
             with suppress(DataError):  # such as a sector that holds one stuck value
                 return _fit(own, own_calms, calm_ms, truncated), False
-        ratio = (np.mean(own**whole.shape) / typical) ** (1 / whole.shape) if len(own) else 1
+        ratio = (own.mean(whole.shape) / typical) ** (1 / whole.shape) if len(own) else 1
         return Weibull(float(whole.scale_ms * np.clip(ratio, 0.01, 99 / whole.scale_ms)), whole.shape), True
 
     fits = [fit(own, 0, truncated=True) for own in parts]
     below = np.clip([weibull.cdf(limit_ms) for weibull, _ in fits], 1e-300, 0.9)
-    expected = below / (1 - below) * [len(own) for own in parts]
+    expected = below / (1 - below) * [own.weight.sum() for own in parts]
     if not calms_removed:
         expected = calms * (expected / expected.sum())
         fits = [fit(own, n, truncated=False) for own, n in zip(parts, expected, strict=True)]
@@ -183,21 +190,23 @@ def fit_sectors(
 
     `count` is the sector's rows, calms apart. With under 100, or none that a Weibull can fit, the
     shape is `borrowed` from the whole record. Calms go to the sectors whose other speeds predict them.
-    Rows with a missing value do not count.
+    Stamps, missing directions and `attrs["notes"]` are as for `frequency_table`.
     """
-    speed, sector, calm, calms = _speed_counts.by_sector(
+    wind, sector, calm, record = _speed_counts.by_sector(
         wind_speed_ms, wind_direction_deg, n_sectors, calm_ms
     )
-    _speed_counts.check_calms(calm, calm_ms, calms_removed)
-    _speed_counts.check_enough(round(len(speed) + calms), "rows with a speed and a direction")
-    parts = [speed[sector == number] for number in range(n_sectors)]
-    fits = _sector_fits(parts, _fit(speed, calms, calm_ms, calms_removed), calms, calm_ms, calms_removed)
+    parts = [wind.where(sector == number) for number in range(n_sectors)]
+    with record.explaining():
+        _speed_counts.check_calms(calm, calm_ms, calms_removed)
+        _speed_counts.check_enough(len(wind) + len(calm), "rows with a speed and a direction")
+        fits = _sector_fits(wind, parts, calm.weight.sum(), calm_ms, calms_removed)
     rows = [
-        [n * 360 / n_sectors, len(own) + own_calms, fit.scale_ms, fit.shape, fit.mean_ms, len(own), borrowed]
-        for n, (own, (fit, borrowed, own_calms)) in enumerate(zip(parts, fits, strict=True))
+        [n * 360 / n_sectors, own.weight.sum() + calms, fit.scale_ms, fit.shape, fit.mean_ms, len(own), lent]
+        for n, (own, (fit, lent, calms)) in enumerate(zip(parts, fits, strict=True))
     ]
     names = ["wind_direction_deg", "frequency", "scale_ms", "shape", "mean_ms", "count", "borrowed"]
     sectors = pd.DataFrame(rows, columns=names)
+    sectors.attrs["notes"] = record.notes
     return sectors.assign(frequency=sectors["frequency"] / sectors["frequency"].sum())
 
 # %% ../../nbs/04_weibull.ipynb #f5a44092
