@@ -140,6 +140,10 @@ def test_a_stray_stamp_is_named():
         assert "set aside: 1970-01-01" in str(words)
 
 
+def test_stamps_that_are_text_weigh_nothing_and_that_is_said():
+    assert "no dates" in wind.wake_losses(ROW, V80, weather().astype({"time": str})).attrs["notes"][0]
+
+
 def test_means_are_of_time():
     light, strong = weather(0, 1000, scale_ms=5, shear=0.1), weather(1, 6000, "10min", "2021-06-01", 9, 0.3)
     both = pd.concat([light, strong])
@@ -183,7 +187,7 @@ def test_a_broken_anemometer_is_as_good_as_a_missing_one(fault):
     assert line(bad, reference) == pytest.approx(line(blank, reference), rel=0.02)
     fit = wl.fit_weibull(bad["wind_speed_ms"].to_numpy())
     assert (fit.scale_ms, fit.shape) == pytest.approx(weibull(blank), rel=2e-3)
-    for notes in (fit.notes, wl.assess_yield(bad, V80).notes, wind.shear_table(bad).attrs["notes"]):
+    for notes in ([repr(fit)], wl.assess_yield(bad, V80).notes, wind.shear_table(bad).attrs["notes"]):
         assert "stuck in 40" in " ".join(notes)
 
 

@@ -203,6 +203,11 @@ def test_the_finer_record_is_averaged_over_the_coarser_ones_periods(era5, site, 
             wl.assess_yield(found.series, V80)
 
 
+def test_a_reference_of_every_sixth_hour_is_no_mean(era5, site):
+    found = wl.long_term_wind(site, era5[::6])
+    assert (found.slope, found.offset_ms, found.concurrent_days) == pytest.approx((1.1, 0, 365), abs=1e-9)
+
+
 def test_short_spells_of_ice_do_not_enter_the_line(era5, site):
     spell = np.arange(len(site)) // 6
     iced = (site["wind_speed_ms"].groupby(spell).transform("min") > 8) & (spell % 5 == 0)

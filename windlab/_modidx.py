@@ -915,6 +915,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
             'windlab.wind.weibull': { 'windlab.wind.weibull.Weibull': ('weibull.html#weibull', 'windlab/wind/weibull.py'),
                                       'windlab.wind.weibull.Weibull.__post_init__': ( 'weibull.html#weibull.__post_init__',
                                                                                       'windlab/wind/weibull.py'),
+                                      'windlab.wind.weibull.Weibull.__repr__': ('weibull.html#weibull.__repr__', 'windlab/wind/weibull.py'),
                                       'windlab.wind.weibull.Weibull.cdf': ('weibull.html#weibull.cdf', 'windlab/wind/weibull.py'),
                                       'windlab.wind.weibull.Weibull.mean_ms': ('weibull.html#weibull.mean_ms', 'windlab/wind/weibull.py'),
                                       'windlab.wind.weibull.Weibull.pdf': ('weibull.html#weibull.pdf', 'windlab/wind/weibull.py'),

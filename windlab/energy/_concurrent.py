@@ -170,8 +170,13 @@ def _compare(site: _Speeds, reference: _Speeds, notes: list[str]) -> tuple[_Pair
     for stamped, (start, end) in readings(coarse.time(coarse.seconds), step_s).items():
         means, cover = _means(pieces, (start, end))
         options.append(_paired(stamped, coarse.speed, means, np.minimum(cover, own), end - start))
+    if (fine_s := steps[fine.name][0]) < step_s and 3600 < step_s <= LONGEST_S:
+        means, cover = _means(pieces, (coarse.seconds, coarse.seconds + fine_s))
+        options.append(_paired("", coarse.speed, means, cover, np.full(len(means), step_s)))
     pairs, period = _likeliest(options), in_words(step_s)
-    if step_s > 3600 or pairs is not options[0]:
+    if not pairs.stamped:
+        notes.append(f"The {coarse.name}'s rows were taken as readings at their stamps, and not as means.")
+    elif step_s > 3600 or pairs is not options[0]:
         notes.append(
             f"The {fine.name} was averaged over each {period} of the {coarse.name}, taken as stamped "
             f"{pairs.stamped}. The line rests on {len(pairs.fine):,} such means"

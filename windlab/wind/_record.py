@@ -41,7 +41,8 @@ class _Clock:
         require(table)
         time = table.get("time", table.index)
         self.timed = pd.api.types.is_datetime64_any_dtype(time) and pd.DatetimeIndex(time).notna().any()
-        self.notes: list[str] = []
+        text = "time" in table and not pd.api.types.is_datetime64_any_dtype(time)
+        self.notes = ["The time column holds no dates, so every row counts the same."] * text
         self.keys = table.filter(["turbine"]).reset_index(drop=True)
         self.seconds, self._step_h = np.arange(0.0, 600 * len(table), 600), 1 / 6
         if self.timed:

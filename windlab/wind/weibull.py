@@ -30,11 +30,14 @@ class Weibull:
 
     scale_ms: float
     shape: float
-    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)  # on the record behind a fit
+    notes: tuple[str, ...] = field(default=(), compare=False)  # on the record behind a fit
 
     def __post_init__(self) -> None:
         check_number(self.scale_ms, "scale_ms", above=0, most=100)
         check_number(self.shape, "shape", least=0.1, most=100)
+
+    def __repr__(self) -> str:
+        return "\n".join([f"Weibull(scale_ms={self.scale_ms!r}, shape={self.shape!r})", *self.notes])
 
     @property
     def mean_ms(self) -> float:
