@@ -282,6 +282,7 @@ def test_a_forecast_beside_the_measured_wind(save):
 
 def test_spare_columns_draw_no_note_and_no_warning(save):
     scada = record()
+    scada["Energy (kWh)"] = np.nan
     scada["wind_speed_ms"] += np.random.default_rng(0).uniform(0, 4, 288)
     spare = {f"tag_{n}": 0.5 * n for n in range(120)}
     spare |= {"Avg_wind_speed_30s": scada["wind_speed_ms"], "Avg_active_power_30s": scada["power_kw"]}
@@ -292,7 +293,7 @@ def test_spare_columns_draw_no_note_and_no_warning(save):
     table = pd.concat([scada, pd.DataFrame(spare)], axis=1)
     assert len(wl.read_scada(save(table)).attrs["notes"]) == 1  # on the zone
     read = wl.read_scada([save(table[:99], "a.csv"), save(table[99:], "b.csv")], turbine_names="A")
-    assert read.assign(more=1).shape == (288, 130)
+    assert read.assign(more=1).shape == (288, 131)
 
 
 @pytest.mark.parametrize("counter", [False, True])

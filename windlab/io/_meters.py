@@ -11,9 +11,10 @@ import pandas as pd
 
 from .._arrays import Floats
 from .._durations import interval_hours, usual_step_s
+from .._one_turbine import MOST_KW
 from .._tables import column_or_nan, turbine_rows
 from ..errors import DataError
-from ._power_limit import MOST_KW, check_limit
+from ._power_limit import check_limit
 
 _LONG_RUN = 36  # equal steps in a row that show a new interval, not a few gaps
 

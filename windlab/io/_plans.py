@@ -25,16 +25,15 @@ from windlab.io._headers import (
     recognize,
     split_unit,
 )
-from ._proposals import dated_columns, propose
+from ._proposals import propose
 from ._sheets import Sheet
+from ._stamp_columns import with_stamps
 from ._units import unit_in, unit_symbol
 from ._values import blank_out
 from ._wide import NUMBERED, Group, Meaning, groups_by_name, groups_by_row
 
 # %% ../../nbs/toolbox/io/plans.ipynb #736a48e2
-_HALF_STAMP = (
-    r"(?i)\d\d?:\d\d(:\d\d)?( ?[ap]m)?|(\d+[-/. ]\w+[-/. ]\d+)( 00:00:00)?"  # a clock or a date, alone
-)
+_NUMBER = r"[-+−(]?[.,]?\d"
 
 
 @dataclass(frozen=True)
@@ -63,48 +62,6 @@ class Plan:
     positions: dict[str, int]
     units: dict[str, str | None]
     borrows_wind: bool = False  # from a column that all the turbines share
-
-# %% ../../nbs/toolbox/io/plans.ipynb #f0a68614
-def _dated(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """The cells of a table that has no column named as its time, with one if it can be made."""
-    headers = [header.lower() for header in cells.columns]
-    if headers[0] in ("", "index") and dated_columns(cells.iloc[:, :1])[0]:
-        notes.append("The first column has no name, and was read as the stamps.")
-        return cells.set_axis(["time", *cells.columns[1:]], axis=1)
-    if {"year", "month", "day", "hour"} <= set(headers):
-        notes.append("The dates were taken from the columns of years, months and days.")
-        year, month, day = (
-            cells.iloc[:, headers.index(name)].astype("str") for name in ("year", "month", "day")
-        )
-        return pd.concat([cells, (year + "-" + month + "-" + day).rename("time")], axis=1)
-    return cells
-
-
-def _with_stamps(cells: pd.DataFrame, options: Options, notes: list[str]) -> tuple[pd.DataFrame, Options]:
-    """The cells, and options that name the stamps where no header does."""
-    given = options.columns.get("time")
-    named = [
-        at
-        for at, header in enumerate(cells.columns)
-        if (header == given if given else (recognize(header) or [""])[0] in ("time", "date"))
-    ]
-    if cells.empty or len(named) > 1:
-        return cells, options
-    if not named and given in (None, "time") and (dated := _dated(cells, notes)) is not cells:
-        return dated, options
-    if (named or given) and not (named and re.fullmatch(_HALF_STAMP, str(cells.iloc[-1, named[0]]))):
-        return cells, options
-    dates, clocks = dated_columns(cells)
-    if len(dates) != 1 or not set(named) <= {*dates, *clocks}:
-        return cells, options
-    chosen = {} if named else {"time": cells.columns[dates[0]]}
-    clocks = [at for at in clocks if not re.search("(?i)dur|dauer", cells.columns[at])]
-    if len(clocks) == 1 and cells.iloc[:, dates[0]].astype("str")[-50:].str.fullmatch(_HALF_STAMP).all():
-        chosen = {"date": cells.columns[dates[0]], "time": cells.columns[clocks[0]]}
-    if not all(map(recognize, chosen.values())):
-        listing = " and ".join(map(repr, chosen.values()))
-        notes.append(f"The stamps are in {listing}: no other column holds dates.")
-    return cells, replace(options, columns={**options.columns, **chosen})
 
 # %% ../../nbs/toolbox/io/plans.ipynb #871b80d0
 def _groups(cells: pd.DataFrame, options: Options, meaning: Meaning, notes: list[str]) -> dict[str, Group]:
@@ -157,14 +114,16 @@ def _without_numbers(cells: pd.DataFrame, headers: Group, options: Options) -> d
         if not limits((recognize(header) or [""])[0]) or header in options.columns.values():
             continue
         column = cells.iloc[:, at]
-        for part in (column[:20], column):
-            text = blank_out(part.dropna().astype("str"), options.na_values).dropna()
-            if text.str.match(r"[-+−(]?[.,]?\d").any():
-                break
-        else:
-            words = [word for word in text.unique()[:6] if not unit_in(word)]
-            if len(text) > 1 + any(re.search(r"\d", word) for word in words) or not words:
-                found[at] = words
+        if any(re.match(_NUMBER, str(cell)) for cell in column.array[:20]):
+            continue
+        text = blank_out(column.dropna().astype("str"), options.na_values).dropna()
+        words = (
+            [word for word in text.unique()[:6] if not unit_in(word)]
+            if not text.str.match(_NUMBER).any()
+            else None
+        )
+        if words is not None and (not words or len(text) > 1 + any(re.search(r"\d", word) for word in words)):
+            found[at] = words
     return found
 
 
@@ -172,11 +131,18 @@ def _usable(cells: pd.DataFrame, headers: Group, options: Options, notes: list[s
     """The headers less those whose cells belie them."""
     hollow = _without_numbers(cells, headers, options)
     meaning = {at: (recognize(header) or [""])[0] for at, header in headers.items()}
-    sound = {meaning[at] for at in headers if at not in hollow}
+    rank = {at: (recognize(header) or ("", 0))[1] for at, header in headers.items()}
+    sound = {
+        meaning[at]: rank[at]
+        for at in sorted(headers, key=rank.__getitem__, reverse=True)
+        if at not in hollow
+    }
     usable = dict(headers)
     for at, words in hollow.items():
         name = meaning[at]
-        if name in options.columns or not (words or (name in sound and name in REQUIRED)):
+        if name in options.columns or rank[at] > sound.get(name, rank[at]):
+            continue  # it would not have been taken
+        if not (words or (name in sound and name in REQUIRED)):
             continue
         cause = f"{cells.columns[at]!r} holds no number" + (
             f", only {', '.join(map(repr, words))}" * bool(words)
@@ -205,7 +171,7 @@ def _plan(cells: pd.DataFrame, shared: Group, own: Group, options: Options, note
             and (header in options.columns.values() or (recognize(header) or [""])[0] not in covered)
         )
     }
-    usable = _usable(cells, seen, options, notes)
+    usable = seen if own else _usable(cells, seen, options, notes)  # one of many turbines may be silent
     try:
         chosen = choose_columns([*usable.values()], options.columns, notes, options.partial)
     except MissingColumnError as error:
@@ -275,7 +241,8 @@ def make_plans(sheet: Sheet, options: Options, notes: list[str]) -> tuple[pd.Dat
         return chosen.get(header) or (None if name == "power_kw" and options.columns.get(name) else name)
 
     cells, groups = groups_by_row(sheet, meaning, notes)
-    cells, options = _with_stamps(cells, options, notes)
+    cells, stamps = with_stamps(cells, options.columns.get("time"), notes)
+    options = replace(options, columns={**options.columns, **stamps})
     groups = groups or _groups(cells, options, meaning, notes)
     if options.partial and not groups and not any(limits(meaning(header) or "") for header in cells.columns):
         groups = _one_signal(cells, sheet.name, options, notes)

@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from .._offers import to_paste
+from .._one_turbine import MOST_KW
 from ..columns import limits
 from ._headers import column_option, split_unit
-from ._power_limit import MOST_KW
 from ._units import conversion, unit_in, unit_symbol
 from ._values import blank_out, to_numbers
 from ._wide import SURELY_TURBINE

@@ -8,6 +8,7 @@ __all__ = ['check_span', 'sound_stamps']
 # %% ../../nbs/toolbox/io/span.ipynb #044996b6
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._stray_stamps import without_strays
@@ -33,14 +34,21 @@ def check_span(time: "pd.Series[Any]", cells: "pd.Series[Any] | None" = None) ->
     raise DataError(f"{what} {why}. Mend it, or list it in na_values (--na-value).")
 
 
+def _set_aside(time: "pd.Series[Any]", notes: list[str], by_line: bool) -> "pd.Series[Any]":
+    time = time.mask(time < _EVER[0], _EVER[0]).mask(time > _EVER[1], _EVER[1])
+    table, said = without_strays(time.to_frame("time"))
+    if said and by_line:
+        said = [f"{said[0]} The first is on line {(table['time'].isna() & time.notna()).idxmax()}."]
+    notes += said
+    return table["time"]
+
+
 def sound_stamps(
     time: "pd.Series[Any]", notes: list[str], cells: "pd.Series[Any] | None" = None
 ) -> "pd.Series[Any]":
     """The stamps, with the stray ones missing. `cells` are those that they were read from, by line."""
-    time = time.mask(time < _EVER[0], _EVER[0]).mask(time > _EVER[1], _EVER[1])
-    table, said = without_strays(time.to_frame("time"))
-    if said and cells is not None:
-        said = [f"{said[0]} The first is on line {(table['time'].isna() & time.notna()).idxmax()}."]
-    notes += said
-    check_span(table["time"], cells)
-    return table["time"]
+    days = np.sort(pd.unique(time.dropna().dt.tz_localize(None).to_numpy("datetime64[D]").view(np.int64)))
+    if np.diff(days).max(initial=0) > 30:  # a record with no long hole has no strays, and is quick to show it
+        time = _set_aside(time, notes, cells is not None)
+    check_span(time, cells)
+    return time

@@ -16,9 +16,10 @@ import pandas as pd
 import pyarrow as pa
 
 from .._offers import quoted
+from .._one_turbine import MOST_KW
 from ..columns import STATUSES, limits
 from ..errors import DataError
-from ._power_limit import MOST_KW, beyond_limit
+from ._power_limit import beyond_limit
 from ._units import ENERGY_UNITS, conversion, unit_in, unit_symbol
 
 _BLANKS = ["", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "\\n", "#n/a"]
