@@ -19,6 +19,7 @@ TESTS = {  # the first pattern that fits a file under windlab/ gives the files t
     "curves/bins.py curves/rating.py": "bins",
     "curves/quantiles.py curves/_pinball.py": "quantiles",
     "curves/bootstrap.py curves/_influence.py curves/_refit.py": "bootstrap",
+    "curves/rotor.py curves/_gusts.py curves/_profiles.py": "rotor",
     "curves/*": "lowess estimators",
     "cleaning/filters.py": "filters",
     "cleaning/sectors.py cleaning/vanes.py cleaning/_reference_wind.py": "sectors",

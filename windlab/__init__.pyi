@@ -43,6 +43,8 @@ from .curves.lowess import cross_validate_frac as cross_validate_frac
 from .curves.quantiles import QuantileLowess as QuantileLowess
 from .curves.quantiles import pinball_loss as pinball_loss
 from .curves.rating import estimate_rated_power as estimate_rated_power
+from .curves.rotor import rotor_equivalent_wind_speed as rotor_equivalent_wind_speed
+from .curves.rotor import turbulence_adjusted_power as turbulence_adjusted_power
 from .energy.assessment import YieldAssessment as YieldAssessment
 from .energy.assessment import assess_yield as assess_yield
 from .energy.assessment import exceedance_mwh as exceedance_mwh

@@ -19,6 +19,7 @@ PARTS = {  # by the number of their first lesson
     "11": "Cleaning",
     "14": "Prediction",
     "20": "Decisions and service",
+    "25": "Going further",
 }
 MANUAL = {
     "Manual: data in": ["reading", "time", "era5", "simulator", "../data/README"],

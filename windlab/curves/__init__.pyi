@@ -14,3 +14,5 @@ from .quantiles import QuantileLowess as QuantileLowess
 from .quantiles import pinball_loss as pinball_loss
 from .rating import Rating as Rating
 from .rating import estimate_rated_power as estimate_rated_power
+from .rotor import rotor_equivalent_wind_speed as rotor_equivalent_wind_speed
+from .rotor import turbulence_adjusted_power as turbulence_adjusted_power
