@@ -231,6 +231,7 @@ def test_storms_give_no_warning_and_a_dead_turbine_says_so():
     assert not stormy["warnings"] and "never made" in dead["problem"]
 
 
-def test_a_rating_that_was_estimated_from_a_cap_is_doubted(reference):
+def test_a_wandering_cap_is_not_taken_for_the_rating(reference):
     analysis = wl.analyze(wl.read_scada(reference / "la_haute_borne_2017/R80711.csv.gz")[:9000])
-    assert "If the plateau is a cap" in " ".join(first_turbine(analysis)["warnings"])
+    assert first_turbine(analysis)["specification"]["rated_power_kw"] == pytest.approx(2050, rel=0.03)
+    assert not analysis.rows["flag_sensor"][analysis.rows["power_kw"] > 1500].any()

@@ -10,6 +10,7 @@ import os
 from collections.abc import Iterator, Mapping
 from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any
 
 from joblib import Parallel, delayed
@@ -20,6 +21,7 @@ from ._progress import progress_bar
 from .errors import DataError
 from .report._findings import CurveSource, Digest, Plan
 from .report._fleet_jobs import Job, find_partitions, joint_reading
+from .report._ratings import settle
 from .report.results import Report
 from .turbine import Turbine
 
@@ -98,7 +100,14 @@ def analyze_fleet(
         for name, files in partitions.items()
     ]
     jobs.sort(key=lambda job: -sum(file.stat().st_size for file in job.files))
-    arriving = _on_this_machine(jobs, n_jobs) if client is None else _on_dask(jobs, client)
-    bar = progress_bar(arriving, progress, total=len(jobs), unit="turbine")
-    digests = sorted(bar, key=lambda digest: digest.facts["name"])
+
+    def run(jobs: list[Job]) -> list[Digest]:
+        arriving = _on_this_machine(jobs, n_jobs) if client is None else _on_dask(jobs, client)
+        return list(progress_bar(arriving, progress, total=len(jobs), unit="turbine"))
+
+    if plan.given is None:
+        looks = run([replace(job, rating_only=True) for job in jobs])
+        ratings = settle({look.facts["name"]: look.evidence for look in looks})
+        jobs = [replace(job, estimate=ratings.get(job.name)) for job in jobs]
+    digests = sorted(run(jobs), key=lambda digest: digest.facts["name"])
     return Report(digests, joint_reading(digests), cleaning)

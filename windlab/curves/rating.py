@@ -11,11 +11,86 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats, Values
+from .._arrays import Bools, Floats, Values
 from ._estimator import complete_pairs
 from ..errors import DataError
 
-# %% ../../nbs/toolbox/curves/rating.ipynb #05e1160a
+# %% ../../nbs/toolbox/curves/rating.ipynb #d66c63b6
+def _by_bin(speed: Floats, power: Floats, level: float) -> "pd.Series[float]":
+    """A quantile of power in each 1 m/s bin of five rows or more, indexed by the bin's median speed."""
+    bins = pd.DataFrame({"speed": speed, "power": power}).groupby(np.round(speed))
+    return bins["power"].quantile(level).set_axis(bins["speed"].median())[bins.size().to_numpy() >= 5]
+
+
+def _wind_allows(speed: Floats, power: Floats) -> Bools:
+    """The producing rows, less those with far more power than even 2 m/s more wind would give."""
+    producing = power > (0.05 * np.quantile(power[power > 0], 0.75) if power.max() > 0 else 0)
+    upper = _by_bin(speed[producing], power[producing], 0.75).cummax()
+    if upper.empty:
+        raise DataError("Too few rows show any power to estimate the rated power. Give it (--rated-power).")
+    here, most = (np.interp(speed + more, upper.index, upper) for more in (0, 2))
+    rising = most > 1.3 * here  # where the curve is flat, it may be a cap
+    return np.asarray(producing & ~(rising & (power > 1.5 * most)))
+
+
+def _held_kw(power: Floats, rows: int) -> float:
+    """The highest power that was kept up for this many rows on end, by a meter that was not stuck."""
+    window = pd.Series(power).rolling(rows)
+    return float(np.nan_to_num(window.min()[window.max() > window.min()].max()))
+
+
+def _below_jumps(power: Floats) -> float:
+    """The power above which there are only a meter's jumps. Rows that do not count are zero."""
+    ordered, held_kw = np.sort(power[power > 0]), _held_kw(power, 8)
+    levels = ordered[len(ordered) // 2 :]
+    under, at, over = (ordered.searchsorted(levels * share, "right") for share in (0.9, 1, 1.05))
+    gap, beyond = over - at, len(ordered) - over
+    brief_and_close = (held_kw <= 1.05 * levels) & (ordered[(at + len(ordered) - 1) // 2] < 1.3 * levels)
+    empty = (gap <= np.where(brief_and_close, 0.05, 0.005) * beyond) & (gap <= 0.1 * (at - under))
+    return float(1.05 * levels[empty & (at - under >= 5)].min(initial=ordered[-1]))
+
+# %% ../../nbs/toolbox/curves/rating.ipynb #54003839
+def _windiest(speed: Floats, rows: Bools) -> Bools:
+    """The windiest fifth of these rows, and at least seven of them."""
+    ordered = np.sort(speed[rows])
+    return np.asarray(rows & (speed >= ordered[-max(len(ordered) // 5, 7) :][0]))
+
+
+def _top_level(speed: Floats, power: Floats) -> tuple[float, int]:
+    """The highest level in kW, and the number of rows on it, which is 0 unless it is a plateau."""
+    highest = np.sort(power)[::-1]
+    level = highest[min(2 + np.sum(power > 0.95 * highest[0]) // 200, len(power) - 1)]
+    steps = np.abs(np.diff(power[_windiest(speed, power >= 0.93 * level)]))
+    reach = np.clip(2.5 * np.median(steps) if len(steps) else 0, 0.012 * level, 0.04 * level)
+    bound = level
+    for _ in range(2):
+        near = np.abs(power - level) <= reach
+        level = np.quantile(power[_windiest(speed, near)], 0.5, method="higher")
+    bands = (speed[np.abs(power / level - share) < 0.015] for share in (0.87, 0.9, 0.93))
+    knee_ms = min((np.median(band) for band in bands if len(band)), default=speed[near].min())
+    beyond_ms = 2 if level > 0.98 * bound else 4  # scatter may be a knee's, and not a meter's
+    if np.sum(speed[near] >= max(knee_ms + beyond_ms, 9)) < 12:
+        return float(bound), 0
+    return float(level), int(near.sum())
+
+# %% ../../nbs/toolbox/curves/rating.ipynb #94475ec8
+class _Evidence(NamedTuple):
+    """The little that one record says of its turbine's rating, for comparison with others."""
+
+    level_kw: float
+    plateau_rows: int  # 0 if the level is only a lower bound
+    held_kw: float  # the most that it kept up for 80 minutes
+    curve: "pd.Series[float]"  # median power by wind speed
+
+
+def _evidence(wind_speed_ms: Values, power_kw: Values, step_minutes: float = 10) -> _Evidence:
+    speed, power = complete_pairs(wind_speed_ms, power_kw)[:2]
+    power = np.where(_wind_allows(speed, power), power, 0)
+    used = (power > 0) & (power <= _below_jumps(power))
+    held_kw = _held_kw(power, max(round(80 / step_minutes), 3))
+    return _Evidence(*_top_level(speed[used], power[used]), held_kw, _by_bin(speed[used], power[used], 0.5))
+
+
 class Rating(NamedTuple):
     """An estimate in kW. Unless the plateau was reached, the true rating is probably higher."""
 
@@ -23,39 +98,7 @@ class Rating(NamedTuple):
     plateau_reached: bool
 
 
-def _plateau(speed: Floats, power: Floats) -> Rating:
-    rows, bins = pd.Series(power), np.round(speed)
-    upper = rows.groupby(bins).quantile(0.75)[rows.groupby(bins).size() >= 5]
-    if upper.empty:
-        raise DataError("Too few rows show any power to estimate the rated power. Give it (--rated-power).")
-    flat = upper[(upper.rolling(4).min() >= 0.975 * upper.rolling(4).max()) & (upper.index >= 11)]
-    if len(flat):  # so that a thin bin of faulty readings cannot stand for the top
-        upper = upper[upper <= 1.01 * flat.max()]
-    level = upper[upper >= 0.975 * upper.max()]
-    if len(level) < 2 or level.index.max() < 9:
-        return Rating(float(rows[rows <= 1.5 * upper.max()].quantile(0.999)), False)
-    on_plateau = np.isin(bins, level.index) & (rows > 0.9 * upper.max())
-    return Rating(float(rows[on_plateau].groupby(bins[on_plateau]).median().median()), True)
-
-# %% ../../nbs/toolbox/curves/rating.ipynb #6c8de97d
-def _was_a_cap(share: Floats) -> bool:
-    """Whether power, as a share of a plateau, climbs past it and stays. A faulty meter jumps briefly."""
-    above, on_the_way = share > 1.1, (share > 1.04) & (share <= 1.1)
-    runs_of_3, runs_of_8 = (np.sum(np.convolve(above, np.ones(n)) == n) for n in (3, 8))
-    return bool(runs_of_3 >= 12 and runs_of_8 > 0 and on_the_way.sum() >= 0.03 * above.sum())
-
-
 def estimate_rated_power(wind_speed_ms: Values, power_kw: Values) -> Rating:
-    """The level of one turbine's plateau, to three significant figures. Rows must be in time order."""
-    speed, power = complete_pairs(wind_speed_ms, power_kw)[:2]
-    used = power > (0.05 * np.quantile(power[power > 0], 0.95) if power.max() > 0 else 0)
-    rating = _plateau(speed[used], power[used])
-    while rating.plateau_reached:
-        above = power > 1.1 * rating.rated_power_kw
-        if not _was_a_cap(power / rating.rated_power_kw):
-            break
-        used = power > 1.03 * rating.rated_power_kw  # that plateau was a cap
-        if pd.Series(np.round(speed[used])).value_counts().max() < 5:
-            return Rating(float(f"{np.quantile(power[above], 0.9):.3g}"), False)
-        rating = _plateau(speed[used], power[used])
-    return Rating(float(f"{rating.rated_power_kw:.3g}"), rating.plateau_reached)
+    """One turbine's highest plateau, to three significant figures. Rows must be in time order."""
+    found = _evidence(wind_speed_ms, power_kw)
+    return Rating(float(f"{found.level_kw:.3g}"), found.plateau_rows > 0)

@@ -39,19 +39,15 @@ def against_reference(found: Findings, counted: pd.DataFrame, reference: Turbine
 
 # %% ../../nbs/toolbox/report/curve_comparison.ipynb #ba86719b
 def _same_models(turbines: Sequence[dict[str, Any]]) -> list[list[dict[str, Any]]]:
-    groups: list[list[dict[str, Any]]] = []
-    unsure, lowest_kw = [], 0.0
-    for facts in sorted(turbines, key=lambda facts: facts["specification"]["rated_power_kw"]):
-        rating = facts["specification"]
-        if rating["rated_power_source"] == "lower bound":
-            unsure.append(facts)
-        elif rating["rated_power_kw"] > 1.1 * lowest_kw:
-            groups.append([facts])
-            lowest_kw = rating["rated_power_kw"]
-        else:
-            groups[-1].append(facts)
-    groups = sorted(groups, key=len) or [[]]
-    return [*groups[:-1], groups[-1] + unsure]
+    by_rating: dict[float, list[dict[str, Any]]] = {}
+    for facts in turbines:
+        by_rating.setdefault(facts["specification"]["rated_power_kw"], []).append(facts)
+    groups: dict[float, list[dict[str, Any]]] = {}
+    for rated_kw, group in sorted(by_rating.items(), key=lambda item: (-len(item[1]), -item[0])):
+        unsure = group[0]["specification"]["rated_power_source"] == "lower bound"
+        near = [kw for kw in groups if rated_kw < kw and (unsure or kw <= 1.1 * rated_kw)]
+        groups.setdefault(near[0] if near and len(group) == 1 else rated_kw, []).extend(group)
+    return list(groups.values())
 
 
 def against_peers(turbines: Sequence[dict[str, Any]]) -> pd.DataFrame:

@@ -6,7 +6,7 @@
 __all__ = ['examine']
 
 # %% ../../nbs/toolbox/report/examination.ipynb #d5fde420
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -24,7 +24,6 @@ from ..curves.bins import BinnedCurve, annual_energy, completeness, normalize_wi
 from ..curves.bootstrap import bootstrap_band
 from ..curves.lowess import Lowess, cross_validate_frac
 from ..curves.quantiles import QuantileLowess
-from ..curves.rating import estimate_rated_power
 from ..errors import DataError
 from ._counting import count_rows, record_facts
 from ._curve_comparison import against_reference
@@ -32,37 +31,22 @@ from ._directions import survey
 from ._doubts import about_curves, about_readings, about_rules
 from ._findings import CLEANERS, Findings, Plan, opening_facts
 from ._losses import account
+from ._ratings import Estimate, evidence_of, settle
 from ..scada import mask_impossible, sampling_interval
 from ..turbine import Turbine
 
 _FEWEST_ROWS = 10
 
 # %% ../../nbs/toolbox/report/examination.ipynb #d02e87c9
-def _specification(
-    scada: pd.DataFrame, given: Turbine | None, settings: Mapping[str, Any], facts: dict[str, Any]
-) -> Turbine:
-    if given is not None:
-        turbine, source = given, "given"
+def _specification(plan: Plan, estimate: Estimate | None, facts: dict[str, Any]) -> Turbine:
+    if estimate is None:
+        assert plan.given is not None
+        turbine, source = plan.given, "given"
         facts["assumptions"].append(f"Rated power is {turbine.rated_power_kw:,g} kW, as given.")
     else:
-        rating = estimate_rated_power(scada["wind_speed_ms"], scada["power_kw"])
-        turbine = replace(Turbine(rating.rated_power_kw), **settings)
-        source = "plateau" if rating.plateau_reached else "lower bound"
-        basis = "the plateau of the power curve" if rating.plateau_reached else "the highest powers recorded"
-        facts["assumptions"].append(
-            f"Rated power was estimated as {rating.rated_power_kw:,g} kW from {basis}."
-        )
-        beyond = (scada["power_kw"] > 1.05 * rating.rated_power_kw).sum()
-        if rating.plateau_reached and beyond >= 10:
-            facts["warnings"].append(
-                f"{beyond:,} readings lie above the estimated rating, and count as sensor faults. "
-                "If the plateau is a cap, give the true rating with --rated-power."
-            )
-        if not rating.plateau_reached:
-            facts["warnings"].append(
-                "The record shows no plateau, so the estimated rated power is probably too low. "
-                "Give the true one with --rated-power."
-            )
+        turbine, source = replace(Turbine(estimate.rated_power_kw), **plan.settings), estimate.source
+        facts["assumptions"].append(estimate.assumption)
+        facts["warnings"] += estimate.warnings
     for what, speed_ms, default in [("Cut-in", turbine.cut_in_ms, 3), ("Cut-out", turbine.cut_out_ms, 25)]:
         facts["assumptions"].append(
             f"{what} is {speed_ms:g} m/s, {'the default' if speed_ms == default else 'as given'}."
@@ -141,7 +125,13 @@ def _fit_curves(found: Findings, counted: pd.DataFrame, turbine: Turbine) -> Non
     }
 
 # %% ../../nbs/toolbox/report/examination.ipynb #524bffa1
-def examine(name: str, scada: pd.DataFrame, plan: Plan, tick: Callable[[], object] = tuple) -> Findings:
+def examine(
+    name: str,
+    scada: pd.DataFrame,
+    plan: Plan,
+    tick: Callable[[], object] = tuple,
+    estimate: Estimate | None = None,
+) -> Findings:
     """Analyse one turbine's rows, which are in time order. `tick` is called after each of two long steps."""
     facts, elevation_m = opening_facts(name, len(scada)), plan.elevation_m
     unjudged = CleaningResult(pd.DataFrame({"unjudged": True}, scada.index))
@@ -152,11 +142,15 @@ def examine(name: str, scada: pd.DataFrame, plan: Plan, tick: Callable[[], objec
         counted = count_rows(possible)
         facts |= record_facts(scada, counted, interval)
         facts["assumptions"] += time_notes(counted)
-        turbine = _specification(possible, plan.given, plan.settings, facts)
+        if plan.given is None and estimate is None:
+            estimate = settle({name: evidence_of(scada)})[name]
+        turbine = _specification(plan, estimate, facts)
         if possible["power_kw"].max() < 0.02 * turbine.rated_power_kw:
             raise DataError("It never made 2% of its rated power. If it ran, check the rating and the unit.")
         unsure = facts["specification"]["rated_power_source"] == "lower bound"
-        found.cleaning = CLEANERS[plan.cleaning](scada, turbine, overpower_share=3 if unsure else 1.05)
+        found.cleaning = CLEANERS[plan.cleaning](
+            scada, turbine, overpower_share=estimate.overpower_share if estimate else 1.05
+        )
         facts["warnings"] += about_readings(possible, turbine, elevation_m, unsure)
         density = _stated_density(possible, turbine, elevation_m, facts["assumptions"])
         facts["density_normalized"] = density is not None

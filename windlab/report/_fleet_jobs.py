@@ -21,6 +21,7 @@ from ..io.reader import read_scada
 from ._examination import examine
 from ._figures import turbine_figures
 from ._findings import Digest, Plan, opening_facts
+from ._ratings import Estimate, evidence_of
 
 # %% ../../nbs/toolbox/report/fleet_jobs.ipynb #edfa88ab
 def find_partitions(folder: str | os.PathLike[str]) -> dict[str, list[Path]]:
@@ -58,6 +59,8 @@ class Job:
     plan: Plan
     read_options: Mapping[str, Any]
     with_figure: bool
+    estimate: Estimate | None = None
+    rating_only: bool = False
 
     def failed(self, problem: str) -> Digest:
         """The digest of a turbine that could not be read or analysed."""
@@ -73,7 +76,9 @@ class Job:
         if len(rows) > 1:
             raise DataError(f"Its files hold {len(rows)} turbines, and should hold one.")
         own = scada.iloc[next(iter(rows.values()))].assign(turbine=self.name).reset_index(drop=True)
-        found = examine(self.name, own, self.plan)
+        if self.rating_only:
+            return Digest(opening_facts(self.name, len(own)), evidence=evidence_of(own))
+        found = examine(self.name, own, self.plan, estimate=self.estimate)
         found.facts["reading"] = {key: scada.attrs[key] for key in ("files", "columns", "notes")}
         return found.digest(turbine_figures(found, own["power_kw"]) if self.with_figure else [])
 

@@ -20,6 +20,7 @@ from ._directions import against_neighbors
 from ._examination import examine
 from ._figures import turbine_figures
 from ._findings import CurveSource, Digest, Findings, Plan
+from ._ratings import evidence_if_any, settle
 from .results import Report
 from ..turbine import Turbine
 
@@ -70,8 +71,8 @@ def analyze(
 ) -> Analysis:
     """Flag each turbine's rows, and measure its power curve, annual energy and lost energy.
 
-    Without `turbine`, each turbine's rated power is estimated from its plateau. Further keywords, such as
-    `cut_in_ms`, set fields of the `Turbine`. `elevation_m`, the ground's height above sea level, lets a
+    Without `turbine`, rated power is estimated from the plateaus, once for each model. Further keywords, such
+    as `cut_in_ms`, set fields of the `Turbine`. `elevation_m`, the ground's height above sea level, lets a
     table without pressure be normalised for air density. A turbine that cannot be analysed is reported
     with its problem; if none can be, this raises `DataError`. The curves rest on the rows that `clean`
     keeps, or with `cleaning="filters"` on those that `quality_filters` keeps.
@@ -88,12 +89,17 @@ def analyze(
 
     parts, digests = [], []
     turbines = turbine_rows(scada)
+    ratings = (
+        {}
+        if plan.given
+        else settle({name: evidence_if_any(scada.iloc[rows]) for name, rows in turbines.items()})
+    )
     style = "{l_bar}{bar}| {elapsed}<{remaining}"
     with progress_bar(None, progress, total=3 * len(turbines), bar_format=style) as bar:
         for number, (name, rows) in enumerate(turbines.items(), 1):
             bar.set_description(f"Turbine {number} of {len(turbines)}", refresh=False)
             own = scada.iloc[rows].reset_index(drop=True)
-            found = examine(name, own, plan, bar.update)
+            found = examine(name, own, plan, bar.update, ratings.get(name))
             parts.append((rows, found))
             digests.append(found.digest(turbine_figures(found, own["power_kw"])))
             bar.update(3 * number - bar.n)
