@@ -17,6 +17,7 @@ TESTS = {  # the first pattern that fits a file under windlab/ gives the files t
     "wind/*": "wakes wind_records",
     "simulation/* _farm_settings.py cli/_simulate.py": "simulation",
     "curves/bins.py curves/rating.py": "bins",
+    "curves/power_curve.py curves/_slices.py curves/_evidence.py curves/_smooth*": "power_curve estimators",
     "curves/quantiles.py curves/_pinball.py": "quantiles",
     "curves/bootstrap.py curves/_influence.py curves/_refit.py": "bootstrap",
     "curves/rotor.py curves/_gusts.py curves/_profiles.py": "rotor",

@@ -34,7 +34,7 @@ def draw_figure() -> None:
         scada, analysis.rows["reason"], "One real turbine-year: each row's verdict, and the curve", ax=ax
     )
     ax.plot(
-        analysis.curves["wind_speed_ms"], analysis.curves["lowess_kw"], color=wl.plots.INK, label="LOWESS"
+        analysis.curves["wind_speed_ms"], analysis.curves["curve_kw"], color=wl.plots.INK, label="PowerCurve"
     )
     ax.legend(markerscale=2.4)
     plt.savefig(ROOT / "img" / "power_curve.png", dpi=110, metadata={"Software": None})

@@ -15,6 +15,7 @@ import windlab as wl
 
 CURVES = {  # a setting, with a good value and a bad one
     wl.BinnedCurve: ("width_ms", 0.5, 8),
+    wl.PowerCurve: ("turbine", wl.Turbine(2050), wl.Turbine(900)),
     wl.Lowess: ("frac", 0.05, 1),
     wl.QuantileLowess: ("frac", 0.05, 1),
 }

@@ -40,6 +40,7 @@ from .curves.bootstrap import bootstrap_curves as bootstrap_curves
 from .curves.bootstrap import curve_aep_mwh as curve_aep_mwh
 from .curves.lowess import Lowess as Lowess
 from .curves.lowess import cross_validate_frac as cross_validate_frac
+from .curves.power_curve import PowerCurve as PowerCurve
 from .curves.quantiles import QuantileLowess as QuantileLowess
 from .curves.quantiles import pinball_loss as pinball_loss
 from .curves.rating import estimate_rated_power as estimate_rated_power

@@ -10,6 +10,7 @@ from .bootstrap import bootstrap_curves as bootstrap_curves
 from .bootstrap import curve_aep_mwh as curve_aep_mwh
 from .lowess import Lowess as Lowess
 from .lowess import cross_validate_frac as cross_validate_frac
+from .power_curve import PowerCurve as PowerCurve
 from .quantiles import QuantileLowess as QuantileLowess
 from .quantiles import pinball_loss as pinball_loss
 from .rating import Rating as Rating

@@ -65,7 +65,7 @@ def block_influence(curve: Lowess, x: Floats, y: Floats, block: Ints) -> Floats 
 
     It is None if a window had to be restarted, since the curve has no derivative there.
     """
-    grid = lay_grid(x, curve.frac, curve.n_fits)
+    grid = lay_grid(x, curve.frac_, curve.n_fits)
     kernel, shape = grid.kernel(), (block.max() + 1, len(grid.cell_x))
     block_and_cell = block * shape[1] + grid.cell
 
@@ -79,7 +79,7 @@ def block_influence(curve: Lowess, x: Floats, y: Floats, block: Ints) -> Floats 
     level, slope = grid.by_cell(rounds[0][0])
     centered_y = grid.residuals(y, level, slope, slice(None)) + level[grid.cell]  # slid to the cell's middle
     weight, weighted_y = by_block(np.ones(len(x))), by_block(centered_y)
-    radius_change, kernel_growth = _radius_effects(grid, curve.frac, weight)
+    radius_change, kernel_growth = _radius_effects(grid, curve.frac_, weight)
     to_cells = np.array([np.interp(grid.cell_x, grid.anchors, unit) for unit in np.eye(len(grid.anchors))])
     influence, previous = np.zeros((shape[0], len(grid.anchors))), None
     for heights, scale in rounds:

@@ -8,7 +8,7 @@ __all__ = ['BinnedCurve', 'normalize_wind_speed', 'normalize_power', 'Completene
 # %% ../../nbs/07_bins.ipynb #edec7ce1
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ import pandas as pd
 from .._arrays import Floats, Values, check_count, check_number, floats, like, within
 from .._tables import duration
 from ._estimator import Curve
+from ._smooth_energy import smooth_energy
 from ..errors import DataError
 from ..physics import STANDARD_DENSITY_KG_M3
 from ..turbine import Turbine, _check_turbine
@@ -120,7 +121,7 @@ def completeness(
 
 # %% ../../nbs/07_bins.ipynb #456647dd
 def _points(curve: BinnedCurve) -> tuple[Floats, Floats]:
-    if not hasattr(curve, "table_"):
+    if not isinstance(curve, BinnedCurve) or not hasattr(curve, "table_"):
         raise DataError("This needs a fitted BinnedCurve, such as BinnedCurve().fit(x, y).")
     if np.average(curve.table_["bin_ms"] > 75, weights=curve.table_["count"]) > 0.2:
         raise DataError("Many of the curve's wind speeds are over 75 m/s. Were x and y swapped in fit(x, y)?")
@@ -131,16 +132,24 @@ def _rayleigh_cdf(speed_ms: Values, mean_ms: Values) -> Values:
     return 1 - np.exp(-np.pi / 4 * (np.maximum(speed_ms, 0) / mean_ms) ** 2)
 
 # %% ../../nbs/07_bins.ipynb #56d46397
+_UNLESS_KNOWN = 25.0
+
+
 def annual_energy(
-    curve: BinnedCurve, mean_wind_ms: float | Sequence[float] = range(4, 12), *, cut_out_ms: float = 25.0
+    curve: Any, mean_wind_ms: float | Sequence[float] = range(4, 12), *, cut_out_ms: float = _UNLESS_KNOWN
 ) -> pd.DataFrame:
-    """AEP in MWh for Rayleigh winds of the given means in m/s, in the style of IEC 61400-12-1.
+    """AEP in MWh of any fitted curve, for Rayleigh winds of the given means in m/s, as in IEC 61400-12-1.
 
     The columns are measured_mwh, extrapolated_mwh, uncertainty_mwh (category A, of the measured AEP) and
-    complete. The turbine is taken to be always available.
+    complete; what a curve cannot tell is NaN. The turbine is taken to be always available. If
+    `cut_out_ms` is left out, a curve that knows its own cut-out uses that.
     """
+    if cut_out_ms is _UNLESS_KNOWN and getattr(curve, "_cut_out_ms", np.inf) < np.inf:
+        cut_out_ms = curve._cut_out_ms
     check_number(cut_out_ms, "cut_out_ms", above=0)
     means = within(mean_wind_ms, "mean_wind_ms", 0.5, 30).reshape(-1)
+    if not isinstance(curve, BinnedCurve):
+        return smooth_energy(curve, means, min(cut_out_ms, 75), _rayleigh_cdf)
     speed, power = _points(curve)
     edges = np.minimum(np.append(speed[0] - curve.width_ms / 2, speed), cut_out_ms)  # starts from zero power
     below = _rayleigh_cdf(edges, means[:, None])

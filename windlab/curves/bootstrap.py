@@ -16,7 +16,7 @@ from scipy import fft, special
 from .._arrays import Floats, Ints, Values, check_count, check_number
 from ._estimator import complete_pairs
 from ._influence import block_influence
-from ._refit import Problem, by_refitting
+from ._refit import Problem, by_refitting, by_summing
 from .bins import _rayleigh_cdf
 from .lowess import Lowess
 from ..errors import DataError
@@ -60,7 +60,7 @@ def _by_influence(problem: Problem, fitted: Lowess, block: Ints, batches: Iterab
         return None
     heights = np.concatenate([fitted.values_ + (batch - 1.0) @ influence for batch in batches])
     to_speeds = [np.interp(problem.at, fitted.anchors_, unit) for unit in np.eye(len(fitted.anchors_))]
-    return np.asarray(heights @ to_speeds)[:, :, None]
+    return fitted._limited(problem.at, heights @ to_speeds)[:, :, None]
 
 # %% ../../nbs/10_bootstrap.ipynb #a1235ead
 _MOST_BLOCKS = 5000
@@ -96,14 +96,17 @@ def _replicates(
     fitted = problem.fit()
     numbers, length = _number_blocks(problem, fitted, block, np.random.default_rng([seed, 1]))
     n_blocks, curves = int(numbers.max()) + 1, None
+
+    def draws() -> Iterator[Ints]:
+        return _draw_counts(n_blocks, n_boot, np.random.default_rng(seed))
+
     if fast and type(fitted) is Lowess:
-        curves = _by_influence(
-            problem, fitted, numbers, _draw_counts(n_blocks, n_boot, np.random.default_rng(seed))
-        )
+        curves = _by_influence(problem, fitted, numbers, draws())
     how = {"block": length, "n_blocks": n_blocks, "refitted": curves is None}
+    if fast and curves is None:
+        curves = by_summing(problem, fitted, numbers, draws())  # for lesson 15's PowerCurve
     if curves is None:
-        counts = _draw_counts(n_blocks, n_boot, np.random.default_rng(seed))
-        curves = by_refitting(problem, numbers, counts, n_boot, n_jobs, progress)
+        curves = by_refitting(problem, numbers, draws(), n_boot, n_jobs, progress)
     return problem.predict(fitted, problem.at), curves, numbers, how
 
 # %% ../../nbs/10_bootstrap.ipynb #ebbbbc6e
@@ -134,7 +137,7 @@ def bootstrap_curves(
     """Block-bootstrap replicates of a regressor's curve in kW, one in each column, indexed by `at`.
 
     The rows of `x` (m/s) and `y` (kW) must be in time order. `block` counts rows, and 1 resamples them
-    singly. `Lowess` takes a first-order short cut unless `fast` is False; others are refitted on `n_jobs`
+    singly. `Lowess` and `PowerCurve` take short cuts unless `fast` is False; others are refitted on `n_jobs`
     processes. `attrs` records the `block` used, `n_blocks`, and whether the curves were `refitted`.
     """
     problem = Problem.of(estimator, x, y, at, seed)

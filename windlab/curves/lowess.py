@@ -7,16 +7,18 @@ __all__ = ['Lowess', 'cross_validate_frac']
 
 # %% ../../nbs/08_lowess.ipynb #cdefb3e2
 from collections.abc import Iterator, Sequence
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
+from sklearn.base import clone
 from sklearn.model_selection import KFold
 
-from .._arrays import Floats, Values, check_count, check_number
+from .._arrays import Floats, Values, check_count
 from ._anchors import Grid, chunks, interpolate, lay_grid
-from ._estimator import Curve, complete_pairs
+from ._estimator import Curve, checked_frac, complete_pairs
 from ..errors import DataError
+from ..turbine import Turbine
 
 # %% ../../nbs/08_lowess.ipynb #357e0fd5
 def _bisquare(residual: Floats, scale: float) -> Floats:
@@ -93,21 +95,31 @@ class Lowess(Curve):
     """A robust, locally linear curve (Cleveland, 1979), in time and memory linear in the rows.
 
     Each line is fitted to the nearest `frac` of the rows, at up to `n_fits` anchors, and outliers are
-    reweighted `robust_iters` times. `anchors_` (m/s) and `values_` (kW) hold the curve.
+    reweighted `robust_iters` times. `anchors_` (m/s) and `values_` (kW) hold the curve. With
+    `frac="auto"`, blocked cross-validation chooses `frac_`, and the rows must be in time order. With a
+    `turbine`, predictions stay within zero and its rating, and are zero outside its working winds.
     """
 
-    def __init__(self, frac: float = 0.2, robust_iters: int = 3, n_fits: int = 100) -> None:
+    def __init__(
+        self,
+        frac: float | Literal["auto"] = 0.2,
+        robust_iters: int = 3,
+        n_fits: int = 100,
+        *,
+        turbine: Turbine | None = None,
+    ) -> None:
         self.frac = frac
         self.robust_iters = robust_iters
         self.n_fits = n_fits
+        self.turbine = turbine
 
     def fit(self, x: Values, y: Values) -> Self:
         """Fit power `y` in kW to wind speed `x` in m/s. Rows with a missing value are left out."""
-        check_number(self.frac, "frac", above=0, most=1)
         check_count(self.robust_iters, "robust_iters", 0)
         check_count(self.n_fits, "n_fits", 2)
         xs, ys = self._pairs(x, y)
-        grid = lay_grid(xs, self.frac, self.n_fits)
+        self.frac_ = _best_frac(self, xs, ys) if self.frac == "auto" else checked_frac(self.frac)
+        grid = lay_grid(xs, self.frac_, self.n_fits)
         self.values_ = list(_rounds(grid, ys, self.robust_iters))[-1][0]
         self.anchors_ = grid.anchors
         return self
@@ -115,11 +127,28 @@ class Lowess(Curve):
     def _at(self, x: Floats) -> Floats:
         return interpolate(x, self.anchors_, self.values_)
 
+# %% ../../nbs/08_lowess.ipynb #40a69aaa
+_FRACS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4)
+
+
+def _hidden_errors(curve: Curve, x: Floats, y: Floats, fracs: Sequence[float], n_blocks: int = 5) -> Floats:
+    total_kw = np.zeros(len(fracs))
+    for seen, hidden in KFold(n_blocks).split(x):
+        for position, frac in enumerate(fracs):
+            fitted = clone(curve).set_params(frac=frac).fit(x[seen], y[seen])
+            total_kw[position] += fitted._losses(x[hidden], y[hidden]).sum()  # here, the residuals' sizes
+    return total_kw / len(x)
+
+
+def _best_frac(curve: Curve, x: Floats, y: Floats, fewest_rows: float = 40) -> float:
+    fracs = [frac for frac in _FRACS if frac * len(x) >= fewest_rows]
+    return fracs[int(_hidden_errors(curve, x, y, fracs).argmin())] if fracs else 0.6
+
 # %% ../../nbs/08_lowess.ipynb #26ad9677
 def cross_validate_frac(
     x: Values,
     y: Values,
-    fracs: Sequence[float] = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4),
+    fracs: Sequence[float] = _FRACS,
     *,
     n_blocks: int = 5,
     robust_iters: int = 3,
@@ -134,9 +163,5 @@ def cross_validate_frac(
         raise DataError(
             f"{n_blocks} blocks need at least {2 * n_blocks} complete rows, and there are {len(xs)}."
         )
-    total_kw = np.zeros(len(fracs))
-    for seen, hidden in KFold(n_blocks).split(xs):
-        for position, frac in enumerate(fracs):
-            predicted = Lowess(frac, robust_iters).fit(xs[seen], ys[seen]).predict(xs[hidden])
-            total_kw[position] += np.abs(ys[hidden] - predicted).sum()
-    return pd.Series(total_kw / len(xs), index=pd.Index(fracs, name="frac"), name="error_kw")
+    error_kw = _hidden_errors(Lowess(robust_iters=robust_iters), xs, ys, fracs, n_blocks)
+    return pd.Series(error_kw, index=pd.Index(fracs, name="frac"), name="error_kw")

@@ -7,16 +7,18 @@ __all__ = ['pinball_loss', 'QuantileLowess']
 
 # %% ../../nbs/09_quantiles.ipynb #890a4f4c
 from collections.abc import Sequence
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
 from .._arrays import Floats, Ints, Values, check_count, check_number, floats, like, within
 from .._progress import progress_bar
 from ._anchors import interpolate, lay_grid, tricube
-from ._estimator import Curve, vector
+from ._estimator import Curve, checked_frac, vector
 from ._pinball import first_slopes, next_slopes, weighted_points
+from .lowess import _best_frac
 from ..errors import DataError
+from ..turbine import Turbine
 
 # %% ../../nbs/09_quantiles.ipynb #f917c902
 def pinball_loss(residual: Values, quantile: Values) -> Values:
@@ -75,7 +77,7 @@ def _best_lines(u: Floats, y: Floats, w: Floats, levels: Floats, tol: float) -> 
 # %% ../../nbs/09_quantiles.ipynb #49a01723
 def _fit_windows(x: Floats, y: Floats, levels: Floats, curve: "QuantileLowess") -> tuple[Floats, ...]:
     """The anchors, and the intercepts and slopes by anchor (rows) and level (columns)."""
-    grid = lay_grid(x, curve.frac, curve.n_fits)
+    grid = lay_grid(x, curve.frac_, curve.n_fits)
     x, y, count = weighted_points(grid, y)  # sorted by x
     intercepts, slopes = np.empty((2, len(grid.anchors), len(levels)))
     for row in progress_bar(range(len(grid.anchors)), curve.progress, unit="fit"):
@@ -110,7 +112,6 @@ def _read_in_order(x: Floats, anchors: Floats, values: Floats, levels: Floats) -
 
 # %% ../../nbs/09_quantiles.ipynb #b1f9edad
 def _checked_levels(curve: "QuantileLowess") -> Floats:
-    check_number(curve.frac, "frac", above=0, most=1)
     check_count(curve.n_fits, "n_fits", 2)
     check_number(curve.tol, "tol", least=0, most=0.1)
     levels = vector(curve.quantiles, "quantiles")
@@ -120,46 +121,56 @@ def _checked_levels(curve: "QuantileLowess") -> Floats:
         )
     return levels
 
+
+def _window(curve: "QuantileLowess", x: Floats, y: Floats) -> float:
+    """The `frac` to use. An automatic one leaves several rows beyond the outermost level."""
+    if curve.frac != "auto":
+        return checked_frac(curve.frac)
+    ends = np.unique([curve.quantiles_.min(), curve.quantiles_.max()]).tolist()
+    trial = QuantileLowess(ends, n_fits=curve.n_fits, tol=0.003, progress=False, turbine=curve.turbine)
+    return _best_frac(trial, x, y, max(40, 10 / min(ends[0], 1 - ends[-1])))
+
 # %% ../../nbs/09_quantiles.ipynb #7b11e72d
 class QuantileLowess(Curve):
     """Local linear quantile curves that never cross. `predict` gives a column for each of `quantiles`.
 
-    Each local line's pinball loss is within the share `tol` of the least. `intercepts_` (kW) and `slopes_`
-    (kW per m/s) describe the lines at `anchors_` (m/s), with a column for each of `quantiles_`. The curves,
-    `values_`, are the intercepts plus a calibrating constant for each level (`shifts_`), kept within y's
-    range and put in order.
+    `frac="auto"` and `turbine` are as in `Lowess`. Each local line's pinball loss is within the share `tol`
+    of the least. `intercepts_` (kW) and `slopes_` (kW per m/s) describe the lines at `anchors_` (m/s), with a
+    column for each of `quantiles_`. The curves, `values_`, add `shifts_`, and are clipped and sorted.
     """
 
     def __init__(
         self,
         quantiles: Sequence[float] = (0.16, 0.84),
-        frac: float = 0.2,
+        frac: float | Literal["auto"] = 0.2,
         n_fits: int = 40,
         *,
         tol: float = 1e-4,
         progress: bool = True,
+        turbine: Turbine | None = None,
     ) -> None:
-        self.quantiles = quantiles
-        self.frac = frac
-        self.n_fits = n_fits
-        self.tol = tol
-        self.progress = progress
+        self.quantiles, self.frac, self.n_fits = quantiles, frac, n_fits
+        self.tol, self.progress, self.turbine = tol, progress, turbine
 
     def fit(self, x: Values, y: Values) -> Self:
         """Fit power `y` in kW to wind speed `x` in m/s. Rows with a missing value are left out."""
         self.quantiles_ = _checked_levels(self)
         xs, ys = self._pairs(x, y)
+        self.frac_ = _window(self, xs, ys)
         self.anchors_, self.intercepts_, self.slopes_ = _fit_windows(xs, ys, self.quantiles_, self)
         self.shifts_ = _shifts(xs, ys, self.anchors_, self.intercepts_, self.quantiles_)
-        heights = (self.intercepts_ + self.shifts_).clip(ys.min(), ys.max())
-        self.values_ = _rearranged(heights, self.quantiles_)
+        self.values_ = _rearranged(
+            (self.intercepts_ + self.shifts_).clip(ys.min(), ys.max()), self.quantiles_
+        )
         return self
 
     def _at(self, x: Floats) -> Floats:
         return _read_in_order(x, self.anchors_, self.values_, self.quantiles_)
 
+    def _losses(self, x: Floats, y: Floats) -> Floats:
+        return np.asarray(pinball_loss(y[:, None] - self.predict(x), self.quantiles_).mean(axis=1))
+
     def score(self, x: Values, y: Values, sample_weight: Values = None) -> float:
         """Minus the mean pinball loss in kW over all levels, so that higher is better."""
         xs, ys, weights = self._scored(x, y, sample_weight)
-        loss = pinball_loss(ys[:, None] - self.predict(xs), self.quantiles_).mean(axis=1)
-        return -float(np.average(loss, weights=weights))
+        return -float(np.average(self._losses(xs, ys), weights=weights))

@@ -20,9 +20,11 @@ from .._durations import time_notes
 from .._one_turbine import check_power_limit
 from .._tables import column
 from ..cleaning.result import CleaningResult
+from ..curves._evidence import UNCLEAN
 from ..curves.bins import BinnedCurve, annual_energy, completeness, normalize_wind_speed
 from ..curves.bootstrap import bootstrap_band
-from ..curves.lowess import Lowess, cross_validate_frac
+from ..curves.lowess import Lowess
+from ..curves.power_curve import PowerCurve
 from ..curves.quantiles import QuantileLowess
 from ..errors import DataError
 from ._counting import count_rows, record_facts
@@ -89,31 +91,46 @@ def _stated_density(
     return density
 
 # %% ../../nbs/toolbox/report/examination.ipynb #06961c17
+def _bands(
+    curves: Mapping[str, Any], x: Floats, y: Floats, grid: Floats
+) -> tuple[dict[str, Any], int | None]:
+    """Each curve with its confidence band, and the rows in a block, which is the same for all."""
+    columns: dict[str, Any] = {}
+    block = None
+    for name, curve in curves.items():
+        columns |= {f"{name}_kw": curve.predict(grid), f"{name}_lower_kw": np.nan, f"{name}_upper_kw": np.nan}
+        if len(x) >= 100:
+            band = bootstrap_band(
+                curve, x, y, grid, n_boot=300, block=block or "auto", n_jobs=1, progress=False
+            )
+            columns |= {f"{name}_{side}_kw": band[side].to_numpy() for side in ("lower", "upper")}
+            block = band.attrs["block"]
+    return columns, block
+
+
 def _fit_curves(found: Findings, counted: pd.DataFrame, turbine: Turbine) -> None:
     keep = found.cleaning.keep.to_numpy()
     x, y = found.speed_ms[keep], column(counted, "power_kw")[keep]
     if len(x) < _FEWEST_ROWS:
         raise DataError(f"Only {len(x)} usable rows remain after cleaning, too few for a power curve.")
-    binned = BinnedCurve().fit(x, y)
-    fracs = [frac for frac in (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4) if frac * len(x) >= 40] or [0.6]
-    frac = fracs[int(cross_validate_frac(x, y, fracs).argmin())]
-    smooth, speeds = Lowess(frac).fit(x, y), binned.table_["wind_speed_ms"].to_numpy()
-    grid = np.arange(np.floor(10 * speeds[0]), np.ceil(10 * speeds[-1]) + 1) / 10
-    curves: dict[str, Any] = {"binned_kw": binned.predict(grid), "lowess_kw": smooth.predict(grid)}
-    interval_kw = QuantileLowess([0.16, 0.84], frac, progress=False).fit(x, y).predict(grid)
-    curves |= {"quantile_16_kw": interval_kw[:, 0], "quantile_84_kw": interval_kw[:, 1]}
-    band = bootstrap_band(smooth, x, y, grid, n_boot=300, n_jobs=1, progress=False) if len(x) >= 100 else None
-    curves |= {
-        f"lowess_{side}_kw": np.nan if band is None else band[side].to_numpy() for side in ("lower", "upper")
-    }
-    found.curves = pd.DataFrame({"wind_speed_ms": grid} | curves)
+    binned, curve = BinnedCurve().fit(x, y), PowerCurve(turbine)._fit_quietly(x, y)
+    frac, speeds = Lowess("auto").fit(x, y).frac_, binned.table_["wind_speed_ms"].to_numpy()
+    smooth, grid = (
+        Lowess(frac).fit(x, y),
+        np.arange(np.floor(10 * speeds[0]), np.ceil(10 * speeds[-1]) + 1) / 10,
+    )
+    low_kw, high_kw = QuantileLowess([0.16, 0.84], frac, progress=False).fit(x, y).predict(grid).T
+    bands, block = _bands({"lowess": smooth, "curve": curve}, x, y, grid)
+    first = {"wind_speed_ms": grid, "binned_kw": binned.predict(grid), "lowess_kw": bands["lowess_kw"]}
+    found.curves = pd.DataFrame(first | {"quantile_16_kw": low_kw, "quantile_84_kw": high_kw} | bands)
     found.facts["warnings"] += about_curves(binned.table_, smooth, turbine)
     enough = completeness(
         binned, turbine, pd.Timedelta(seconds=max(round(3600 * counted["hours"][keep].mean()), 1))
     )
     found.facts |= {
         "lowess_frac": frac,
-        "band_block_rows": None if band is None else band.attrs["block"],
+        "band_block_rows": block,
+        "curve_notes": [note.removesuffix(UNCLEAN).strip() for note in curve.notes_],
         "completeness": {
             "complete": enough.complete,
             "hours": enough.hours,

@@ -50,7 +50,7 @@ def _scatter(found: Findings, curves: pd.DataFrame, power_kw: "pd.Series[float]"
         legend.remove()  # the page's table of reasons has the same colours
     ax.axhline(rated_kw, color=plots.GREY, linestyle="--", linewidth=1)
     speed, top_kw = curves["wind_speed_ms"], max(rated_kw, bins["power_kw"].max())
-    lines = ax.plot(speed, curves["lowess_kw"], color=plots.INK, linewidth=1.2, label="LOWESS")
+    lines = ax.plot(speed, curves["curve_kw"], color=plots.INK, linewidth=1.2, label="power curve")
     lines += ax.plot(bins["wind_speed_ms"], bins["power_kw"], "o", color=plots.INK, ms=3, label="bin means")
     if "reference_kw" in curves:
         lines += ax.plot(speed, curves["reference_kw"], "--", color=plots.INK, lw=1.2, label="maker's curve")
@@ -62,15 +62,15 @@ def _scatter(found: Findings, curves: pd.DataFrame, power_kw: "pd.Series[float]"
 
 def _spread(curves: pd.DataFrame, ax: Axes) -> None:
     """The prediction interval and the confidence band, which are too thin to see on the curve itself."""
-    speed, around = curves["wind_speed_ms"], curves.sub(curves["lowess_kw"], axis=0)
+    speed, around = curves["wind_speed_ms"], curves.sub(curves["curve_kw"], axis=0)
     rows = around["quantile_16_kw"], around["quantile_84_kw"]
     ax.fill_between(speed, *rows, color=plots.SKY, alpha=0.35, linewidth=0, label="68% of kept rows")
-    if curves["lowess_lower_kw"].notna().any():
-        band = around["lowess_lower_kw"], around["lowess_upper_kw"]
+    if curves["curve_lower_kw"].notna().any():
+        band = around["curve_lower_kw"], around["curve_upper_kw"]
         ax.fill_between(speed, *band, color=plots.BLUE, alpha=0.75, lw=0, label="95% band for the curve")
     if "reference_kw" in curves:
         ax.plot(speed, around["reference_kw"], "--", color=plots.INK, linewidth=1.2, label="maker's curve")
-    plots.power_axes("Close up: the distance from the curve", ax=ax).set_ylabel("Above LOWESS (kW)")
+    plots.power_axes("Close up: the distance from the curve", ax=ax).set_ylabel("Above the curve (kW)")
     low, high = ax.get_ylim()
     ax.set(xlim=0, ylim=(low, high + 0.25 * (high - low)))
     ax.legend(loc="upper left", ncols=2, borderaxespad=0)

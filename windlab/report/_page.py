@@ -29,6 +29,7 @@ _LESSONS = {
     "11_filters": "Five quality filters",
     "12_automatic": "Cleaning without labels",
     "13_sectors": "What direction tells you",
+    "15_constraints": "Physical constraints",
     "16_twin": "A digital twin and lost energy",
 }
 _SHADES = LinearSegmentedColormap.from_list("performance", [LOWEST, "#FAFAFA", HIGHEST], N=255)
