@@ -4,6 +4,9 @@ FLOORS := build/floors
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 NOTEBOOKS = $(wildcard nbs/*.ipynb)
 
+# Without cached bytecode, each of the tests' many processes would compile pandas and the rest anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: help lab check test test-notebooks test-package test-floors lint export promises outputs docs bench readme data
 
 help: ## List the targets

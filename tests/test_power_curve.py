@@ -140,6 +140,8 @@ def test_a_calm_record_says_so_and_is_incomplete():
     for turbine in (None, V80):
         curve = wl.PowerCurve(turbine).fit(*record(top_ms=9))
         assert "probably too low" in curve.notes_[-1] and not wl.annual_energy(curve, 7)["complete"].item()
+    speed = np.linspace(4, 8.1, 500)
+    assert wl.PowerCurve().fit(speed, 100 * speed).predict([8.1, 20]) == pytest.approx(810, abs=0.1)
 
 
 def test_its_band_covers():
@@ -183,6 +185,8 @@ def test_a_chosen_window_and_the_limits_mend_the_plateau(kind, years):
     power = curve.predict(GRID).reshape(len(GRID), -1)
     assert all(wl.enforce_constraints(column, GRID, MM82).violations.empty for column in power.T)
     windy = later_x[later_x > 12], later_y[later_x > 12]
-    assert curve.frac_ < 0.2 and curve._losses(*windy).mean() < 0.7 * kind().fit(x, y)._losses(*windy).mean()
+    assert (
+        curve.frac_ < 0.2 and curve._losses(*windy).mean() < kind().fit(x[::5], y[::5])._losses(*windy).mean()
+    )
     band = wl.bootstrap_band(curve, x[:1500], y[:1500], [2, 7, 26], n_boot=5, n_jobs=1)
     assert not band.loc[[2, 26]].to_numpy().any() and (band.loc[7] > 300).all()

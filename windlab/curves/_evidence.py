@@ -146,13 +146,17 @@ def weigh_evidence(speed: Floats, power: Floats, turbine: Turbine | None) -> Evi
 def doubts(found: Evidence, residual_kw: Floats, values_kw: Floats, turbine: Turbine | None) -> list[str]:
     """What to know before using a curve, from its rows' residuals and its values at the knots."""
     notes, top_kw, bins = [], float(values_kw.max()), found.slices.bins()
-    far_below = int(np.sum(residual_kw < -0.25 * top_kw) - np.sum(residual_kw > 0.25 * top_kw))
+    far_below = -np.sign(residual_kw[np.abs(residual_kw) > 0.25 * top_kw]).sum()
     if found.turn_ms == np.inf and far_below > max(0.005 * len(residual_kw), 5):
         notes.append(f"Many rows lie far below the curve and pull it down. {UNCLEAN}")
     highest_kw = bins.power[bins.count >= 3].max(initial=0)
     if turbine and highest_kw > 1.03 * turbine.rated_power_kw:
         notes.append(f"The rows reach a mean of {highest_kw:,.0f} kW, and the curve stops at the rating.")
-    rising = top_kw < 0.95 * turbine.rated_power_kw if turbine else values_kw[-4:][0] < 0.97 * top_kw
+    rising = (
+        top_kw < 0.95 * turbine.rated_power_kw
+        if turbine
+        else values_kw[values_kw > 0][-4:].min(initial=top_kw) < 0.97 * top_kw
+    )
     if rising and found.turn_ms == np.inf:
         notes.append(
             f"The rows end at {found.slices.speed[-1]:.1f} m/s and {top_kw:,.0f} kW, short of "

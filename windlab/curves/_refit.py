@@ -57,7 +57,9 @@ class Problem:
         return cls(estimator, xs, ys, speeds, column)
 
     def fit(self, rows: Ints | slice = slice(None)) -> Any:
-        return clone(self.estimator).fit(self._table(self.x[rows]), self.y[rows])
+        fresh = clone(self.estimator)
+        fit = fresh._fit_quietly if type(fresh) is PowerCurve else fresh.fit
+        return fit(self._table(self.x[rows]), self.y[rows])
 
     def predict(self, fitted: Any, x: Floats) -> Floats:
         """A row for each speed, and a column for each of the estimator's outputs."""

@@ -45,11 +45,11 @@ def _spline(slices: Slices, rated_kw: float | None, turn_ms: float) -> tuple[Flo
     rows = np.vstack([weight[:, None] * _ramps(slices.speed, knots), penalty]) * sign
     targets = np.append(weight * slices.power, np.zeros(len(penalty)))
 
-    huge = 1000 * np.linalg.norm(weight)
+    huge, ceiling_kw = 1000 * np.linalg.norm(weight), rated_kw or 3 * top_kw
     rows = np.vstack([np.pad(rows, [(0, 0), (0, 1)]), huge * np.append(sign > 0, 1)])
-    targets = np.append(targets, huge * (rated_kw or top_kw))
+    targets = np.append(targets, huge * ceiling_kw)
     steps = nnls(rows, targets, maxiter=100 * len(knots))[0][:-1]
-    return knots, np.cumsum(sign * steps).clip(0, rated_kw or top_kw)
+    return knots, np.cumsum(sign * steps).clip(0, ceiling_kw)
 
 # %% ../../nbs/15_constraints.ipynb #d7e4a6da
 class PowerCurve(Curve):
@@ -82,11 +82,14 @@ class PowerCurve(Curve):
         )
         self._line = self._fitted(found.slices)
         self.table_ = found.slices.table(self._line[0], self.predict(self._line[0]))
-        self.notes_ = found.notes + doubts(found, power - self._at(speed), self._line[1], self.turbine)
+        self.notes_ = found.notes + doubts(
+            found, power - self._at(speed), self._at(self._line[0]), self.turbine
+        )
         return self
 
     def _fitted(self, slices: Slices) -> tuple[Floats, Floats]:
         return _spline(slices, self.turbine.rated_power_kw if self.turbine else None, self._turn_ms)
 
     def _at(self, x: Floats, line: tuple[Floats, Floats] | None = None) -> Floats:
-        return np.where(x > self._cut_out_ms, 0, interpolate(x.clip(*self._ends_ms), *(line or self._line)))
+        power = interpolate(x.clip(*self._ends_ms), *(line or self._line)).clip(0, max(self._highest_kw, 0))
+        return np.where(x > self._cut_out_ms, 0, power)

@@ -91,9 +91,7 @@ def _stated_density(
     return density
 
 # %% ../../nbs/toolbox/report/examination.ipynb #06961c17
-def _bands(
-    curves: Mapping[str, Any], x: Floats, y: Floats, grid: Floats
-) -> tuple[dict[str, Any], int | None]:
+def _bands(curves: dict[str, Any], x: Floats, y: Floats, grid: Floats) -> tuple[dict[str, Any], int | None]:
     """Each curve with its confidence band, and the rows in a block, which is the same for all."""
     columns: dict[str, Any] = {}
     block = None
