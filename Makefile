@@ -75,6 +75,8 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --editable ".[lab]"
 	@touch $@
 
+# uv is several times as fast. It does not read pip's settings, so pip takes over behind a mirror.
 .venv/.dev: settings.ini pyproject.toml setup.py | $(BIN)/python
-	$(BIN)/python -m pip install --no-compile --editable ".[lab,dev]"
+	$(BIN)/python -m pip install uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable ".[lab,dev]" || $(BIN)/python -m pip install --editable ".[lab,dev]"
 	@touch .venv/.lab $@

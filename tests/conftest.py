@@ -52,7 +52,8 @@ def page():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+        flags = ["--disable-background-networking", "--disable-gpu"]  # an emulated GPU is slower than none
+        browser = playwright.chromium.launch(executable_path=path, args=flags)
         yield browser.new_page(viewport={"width": 1280, "height": 1000})
         browser.close()
 

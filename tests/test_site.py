@@ -8,7 +8,7 @@ import re
 import subprocess
 import sys
 import threading
-from functools import partial
+from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -48,7 +48,7 @@ class QuietHandler(SimpleHTTPRequestHandler):
 
 def read_pages(folder):
     paths = [path for path in folder.rglob("*.html") if "_static" not in path.parts]
-    return {path.resolve(): BeautifulSoup(path.read_text("utf-8"), "html.parser") for path in paths}
+    return {path.resolve(): BeautifulSoup(path.read_text("utf-8"), "lxml") for path in paths}
 
 
 @pytest.fixture(scope="module")
@@ -67,14 +67,15 @@ def site_url(site):
 
 
 def broken_links(folder, pages):
+    folder, resolved = folder.resolve(), cache(lambda parent, link: (parent / unquote(link)).resolve())
     ids = {path: {"", *(tag["id"] for tag in soup.find_all(id=True))} for path, soup in pages.items()}
     for path, soup in pages.items():
-        for tag in soup.select("[href], [src]"):
+        for tag in [*soup.find_all(href=True), *soup.find_all(src=True)]:
             link = tag.get("href") or tag["src"]
             url = urlsplit(link)
             if not url.scheme and not url.netloc:
-                target = (path.parent / unquote(url.path)).resolve() if url.path else path
-                found = target.is_file() and target.is_relative_to(folder.resolve())
+                target = resolved(path.parent, url.path) if url.path else path
+                found = target.is_file() and target.is_relative_to(folder)
                 if not found or unquote(url.fragment) not in ids.get(target, {""}):
                     yield path.name, link
 
@@ -173,10 +174,10 @@ def test_each_path_holds_what_it_leans_on_and_states_its_true_time():
 
 def test_no_page_needs_a_network_or_scrolls_sideways_on_a_phone(page, site, site_url, pages):
     faults = []
-    page.route(
-        lambda url: not url.startswith(site_url),
-        lambda route: (faults.append(route.request.url), route.abort()),
-    )
+    network = page.context.new_cdp_session(page)  # page.route would turn off the cache, and triple the time
+    network.send("Network.enable")
+    network.send("Network.setBlockedURLs", {"urls": ["https://*"]})
+    page.on("request", lambda request: request.url.startswith(site_url) or faults.append(request.url))
     page.on("response", lambda response: response.status < 400 or faults.append(response.url))
     page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
     page.set_viewport_size({"width": 375, "height": 700})
