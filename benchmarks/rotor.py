@@ -74,6 +74,30 @@ def lost_heights(folder: Path) -> Iterator[list[str]]:
         yield [site, f"{part.notna().mean():.1%}", f"{error.mean():.4f}", f"{error.abs().mean():.3f}"]
 
 
+def scatter(folder: Path) -> Iterator[list[str]]:
+    read = partial(wl.analyze, progress=False)
+    reports = {
+        f"{name}, 2017, nacelle": read(
+            wl.read_scada(folder / f"la_haute_borne_2017/{name}.csv.gz"),
+            wl.datasets.turbine("MM82"),
+            elevation_m=411,
+        )
+        for name in ("R80711", "R80721")
+    }
+    mast = {
+        "wind_speed_ms": "Mast - 96.0m Wind Speed Mean",
+        "wind_speed_std_ms": "Mast - 96.0m Wind Speed Std Dev",
+    }
+    reports["PCWG data set 1, mast"] = read(
+        wl.read_scada(folder / "pcwg/dataset1_with_power.dat", columns=mast), wl.Turbine(2000)
+    )
+    for name, report in reports.items():
+        found = report.summary["turbines"][0]["turbulence"]
+        sizes = [f"{found[key]:.1f}" for key in ("scatter_kw", "normalized_scatter_kw")]
+        changes = [f"{found[f'{part}_scatter_ratio'] - 1:+.0%}" for part in ("slope", "knee")]
+        yield [name, *sizes, found["scatter_is"], *changes]
+
+
 def speed() -> Iterator[list[str]]:
     rng, turbine, heights = np.random.default_rng(0), wl.datasets.turbine("IEA15"), np.linspace(40, 260, 10)
     hub, intensity = 10 * rng.weibull(2, 1_000_000), rng.uniform(0.02, 0.3, 1_000_000)
@@ -97,4 +121,6 @@ def run() -> None:
         print_table("Rotor: change in energy (the group's)", header, accuracy(Path(folder)))
         header = ["", "Rows answered", "Bias, m/s", "Mean absolute error, m/s"]
         print_table("Rotor: a fifth of the readings removed", header, lost_heights(Path(folder)))
+        header = ["Record", "Scatter, kW", "Normalised, kW", "Verdict", "On the slope", "From the knee up"]
+        print_table("Rotor: the report's normalisation for turbulence", header, scatter(Path(folder)))
     print_table("Rotor: a million rows", ["Work", "Time", "Memory"], speed())

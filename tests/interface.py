@@ -138,8 +138,17 @@ def report_files():
             yield from (f"report file {path.name} has {column}" for column in columns)
 
 
+def turbulence_keys():
+    """What a report adds when it has the wind's standard deviation, which that export lacks."""
+    analysis = wl.analyze(
+        wl.simulate_farm(1, 12, progress=False), wl.datasets.turbine("V236"), progress=False
+    )
+    lines = [*keys(analysis.summary), *(f"report file curves.csv has {name}" for name in analysis.curves)]
+    return [line for line in lines if "turbulence" in line]
+
+
 def today():
-    return {*python_names(), *flags(), *routes(), *report_files()}
+    return {*python_names(), *flags(), *routes(), *report_files(), *turbulence_keys()}
 
 
 def recorded():

@@ -34,6 +34,7 @@ from ._doubts import about_curves, about_readings, about_rules
 from ._findings import CLEANERS, Findings, Plan, opening_facts
 from ._losses import account
 from ._ratings import Estimate, evidence_of, settle
+from ._turbulence import against_turbulence
 from ..scada import mask_impossible, sampling_interval
 from ..turbine import Turbine
 
@@ -176,6 +177,7 @@ def examine(
         if plan.reference:
             against_reference(found, counted, plan.reference)
         survey(found, counted, turbine)
+        against_turbulence(found, counted, turbine)
         tick()
         found.losses = account(scada, turbine, facts)
         tick()

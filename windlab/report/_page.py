@@ -31,6 +31,7 @@ _LESSONS = {
     "13_sectors": "What direction tells you",
     "15_constraints": "Physical constraints",
     "16_twin": "A digital twin and lost energy",
+    "25_rotor": "The wind across the rotor",
 }
 _SHADES = LinearSegmentedColormap.from_list("performance", [LOWEST, "#FAFAFA", HIGHEST], N=255)
 _MEANINGS = {

@@ -27,6 +27,7 @@ from ._findings import Digest
 from ._losses import farm_account
 from ._overview import overview, worst_turbine
 from ._page import render
+from ._turbulence_figures import turbulence_figures
 
 _FORMAT_VERSION = 1
 _FILES = ("report.html", "summary.json", "rows.csv", "curves.csv", "bins.csv", "incidents.csv")
@@ -111,7 +112,7 @@ class Report:
         costly = self.incidents[self.incidents["lost_mwh"] > 0].groupby("turbine").head(5)
         return render(
             self.summary,
-            farm_figures=farm_figures(self.summary, self._peers),
+            farm_figures=farm_figures(self.summary, self._peers) | turbulence_figures(self.summary),
             figures=self._figures,
             incidents={name: own.to_dict("records") for name, own in costly.groupby("turbine")},
             with_rows=hasattr(self, "rows"),
