@@ -1,6 +1,7 @@
 """The twin against the method of bins, and its losses against a simulator and an operator's log."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -19,14 +20,22 @@ CAUSE_OF = {
 }
 
 
-def next_year(name: str) -> dict[str, float]:
-    """Train on 2014, and test on the rows of 2015 that `clean` keeps."""
-    mm82, (train, test) = (
-        wl.datasets.turbine("MM82"),
-        (wl.datasets.la_haute_borne(name, y) for y in (2014, 2015)),
-    )
-    keep, bins = wl.clean(test, mm82).keep, wl.BinnedCurve().fit(*pair(train[wl.clean(train, mm82).keep]))
-    band = wl.DigitalTwin(mm82, progress=False).fit(train).predict_interval(test)[keep]
+MM82 = wl.datasets.turbine("MM82")
+ROWS = {
+    "2 weeks": 2016,
+    "1 month": 4320,
+    "7 weeks": 7056,
+    "3 months": 13_104,
+    "6 months": 26_208,
+    "1 year": 52_560,
+}
+
+
+def against_the_bins(train: pd.DataFrame, test: pd.DataFrame, turbine: wl.Turbine) -> dict[str, float]:
+    """Train both on one table, and test on the rows of another that `clean` keeps."""
+    keep = wl.clean(test, turbine).keep
+    bins = wl.BinnedCurve().fit(*pair(train[wl.clean(train, turbine).keep]))
+    band = wl.DigitalTwin(turbine, progress=False).fit(train).predict_interval(test)[keep]
     speed, power = pair(test[keep])
     errors = {
         "bins": np.abs(bins.predict(speed) - power).mean(),
@@ -34,7 +43,43 @@ def next_year(name: str) -> dict[str, float]:
     }
     inside = np.mean((power >= band["lower_kw"]) & (power <= band["upper_kw"]))
     gain = 1 - errors["twin"] / errors["bins"]
-    return errors | {"gain": gain, "r2": r2_score(power, band["expected_kw"]), "inside": inside}
+    bias = (band["expected_kw"] - power).mean()
+    return errors | {"gain": gain, "r2": r2_score(power, band["expected_kw"]), "inside": inside, "bias": bias}
+
+
+def next_year(name: str) -> dict[str, float]:
+    """Train on 2014, and test on 2015."""
+    return against_the_bins(
+        wl.datasets.la_haute_borne(name, 2014), wl.datasets.la_haute_borne(name, 2015), MM82
+    )
+
+
+def by_length(folder: str | None) -> Iterator[list[str]]:
+    """Train on up to four stretches of each length, and test each on up to three months after it."""
+    records = {"R80721, 2014 and 2015": (wl.datasets.la_haute_borne("R80721"), MM82)}
+    if folder:
+        for name in ("R80721", "R80711"):
+            records[f"{name}, 2017"] = (
+                wl.read_scada(Path(folder, f"la_haute_borne_2017/{name}.csv.gz")),
+                MM82,
+            )
+        records["Kelmarsh"] = (kelmarsh(Path(folder))[["time", "wind_speed_ms", "power_kw"]], KELMARSH)
+    for name, (scada, turbine) in records.items():
+        for length, rows in ROWS.items():
+            if (room := len(scada) - rows - 4320) < 0:
+                continue
+            starts = np.linspace(0, room, min(4, 1 + room // 1000)).astype(int)
+            found = pd.DataFrame(
+                against_the_bins(scada[a : a + rows], scada[a + rows :][:13_104], turbine) for a in starts
+            )
+            gain = found["gain"]
+            yield [
+                name,
+                length,
+                f"{gain.mean():.0%} ({gain.min():.0%} to {gain.max():.0%})",
+                f"{found['bias'].abs().mean():.1f}",
+                f"{found['inside'].mean():.0%}",
+            ]
 
 
 def against_the_truth(farm: pd.DataFrame, turbine: wl.Turbine) -> tuple[float, float]:
@@ -81,8 +126,16 @@ def run() -> None:
     print_table(
         "The next year",
         header,
-        ([name, *(forms[k].format(v) for k, v in row.items())] for name, row in years.items()),
+        ([name, *(form.format(row[k]) for k, form in forms.items())] for name, row in years.items()),
     )
+    header = [
+        "Record",
+        "Training",
+        "Gain, mean and range",
+        "Mean size of the bias, kW",
+        "Within the 90% interval",
+    ]
+    print_table("By length of record", header, by_length(os.environ.get("WINDLAB_REFERENCE_DATA")))
 
     v80, v236 = wl.datasets.turbine("V80"), wl.datasets.turbine("V236")
     cases = {"default": (v236, {}), "with derating": (v236, {"derating_share": 0.05})}

@@ -12,7 +12,7 @@ from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
 from sklearn.neighbors import KNeighborsRegressor
 
 import windlab as wl
-from benchmarks.twin import against_the_log, against_the_truth, next_year
+from benchmarks.twin import MM82, against_the_bins, against_the_log, against_the_truth, next_year
 from windlab.simulation import Fault
 
 V236 = wl.datasets.turbine("V236")
@@ -33,6 +33,20 @@ def test_it_beats_the_bins_on_the_next_year_and_its_interval_holds():
     years = pd.DataFrame(map(next_year, wl.datasets.la_haute_borne_layout()["turbine"]))
     assert years["gain"].mean() > 0.12 and years["gain"].min() > 0
     assert years["r2"].min() > 0.98 and years["inside"].between(0.85, 0.95).all()
+
+
+def test_a_twin_of_late_summer_holds_in_winter(reference):
+    scada = wl.read_scada(reference / "la_haute_borne_2017/R80711.csv.gz")
+    found = against_the_bins(scada[:7000], scada[7000:], MM82)
+    assert found["gain"] > 0.13 and abs(found["bias"]) < 6
+
+
+def test_a_twin_of_a_simulated_summer_follows_the_density_of_winter():
+    summer, winter = (
+        wl.simulate_farm(1, 30, 25, start=day, **NO_FAULTS) for day in ("2025-07-01", "2026-01-01")
+    )
+    expected = wl.DigitalTwin(V236).fit(summer).predict(winter)
+    assert expected.sum() == pytest.approx(winter["power_kw"].sum(), rel=0.02)
 
 
 @pytest.mark.parametrize("level", [0.5, 0.9, 0.98])
@@ -126,7 +140,7 @@ def test_planted_faults_become_incidents(twin):
     assert incidents["hours"].tolist() == pytest.approx([12] * 4, abs=0.4)
     true_mwh = farm.groupby("fault")["true_lost_energy_mwh"].sum().replace(0, np.nan)[list(spans)]
     assert incidents["lost_mwh"].tolist() == pytest.approx(true_mwh.tolist(), rel=0.05, nan_ok=True)
-    bare = wl.lost_energy(farm.loc[:, :"power_kw"], twin).incidents.query("hours > 1")
+    bare = wl.lost_energy(farm.loc[:, :"power_kw"], twin).incidents.query("hours > 2")  # gusts unseen
     assert bare["cause"].tolist()[:3] == ["downtime", "curtailment", "sensor"]
 
 

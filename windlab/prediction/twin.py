@@ -21,8 +21,8 @@ from .._one_turbine import check_one_turbine
 from .._progress import progress_bar
 from .._tables import column, require, turbine_rows
 from ..cleaning.automatic import clean
-from ..curves.bins import BinnedCurve
 from ..errors import DataError
+from ._twin_curve import HeldCurve, density_exponent, density_ratio
 from ._twin_inputs import ErrorTable, rows_by_model, weather_inputs
 from .constraints import enforce_constraints
 from ..turbine import Turbine
@@ -33,38 +33,35 @@ class _CurveAndResidual(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self.regressor, self.turbine = regressor, turbine
 
     def _speed(self, inputs: pd.DataFrame) -> Floats:
-        ratio = (
-            inputs["air_density_kg_m3"] / self.usual_["air_density_kg_m3"]
-            if "air_density_kg_m3" in self.usual_
-            else 1
-        )
-        return np.asarray(inputs["wind_speed_ms"] * np.cbrt(ratio))
+        return np.asarray(inputs["wind_speed_ms"] * density_ratio(inputs, self.usual_) ** self.exponent_)
 
     def _curve_and_unit(self, inputs: pd.DataFrame) -> tuple[Floats, Floats]:
-        below, curve, above = (self.curve_.predict(self._speed(inputs) * f) for f in (0.96, 1, 1.04))
-        return curve, np.abs(above - below) / 2 + 0.004 * self.turbine.rated_power_kw
+        speed = self._speed(inputs)
+        unit = np.abs(self.curve_(1.04 * speed) - self.curve_(0.96 * speed)) / 2
+        return self.curve_.in_gusts(speed, inputs, self.usual_), unit + 0.004 * self.turbine.rated_power_kw
 
     def fit(self, inputs: pd.DataFrame, power_kw: Floats) -> Self:
         self.usual_ = inputs.median().dropna()  # stands in for a missing input
         inputs = inputs[self.usual_.index].fillna(self.usual_)
-        self.curve_ = BinnedCurve(min_count=3 if len(inputs) > 200 else 1).fit(self._speed(inputs), power_kw)
+        self.exponent_ = density_exponent(inputs, power_kw, self.turbine)
+        self.curve_ = HeldCurve(self._speed(inputs), power_kw)
         curve, unit = self._curve_and_unit(inputs)
-        self.regressor_ = clone(self.regressor).fit(inputs, np.clip((power_kw - curve) / unit, -8, 8))
+        left = np.clip((power_kw - curve) / unit, -8, 8)
+        self.regressor_ = clone(self.regressor).fit(inputs, left)
         return self
 
     def predict(self, inputs: pd.DataFrame) -> Floats:
         speed, inputs = inputs["wind_speed_ms"].to_numpy(), inputs[self.usual_.index].fillna(self.usual_)
         curve, unit = self._curve_and_unit(inputs)
-        power_kw = enforce_constraints(
-            curve + unit * self.regressor_.predict(inputs), speed, self.turbine
-        ).power_kw
-        return np.where(np.isnan(speed), np.nan, power_kw)
+        power_kw = curve + unit * self.regressor_.predict(inputs)
+        return np.where(np.isnan(speed), np.nan, enforce_constraints(power_kw, speed, self.turbine).power_kw)
 
 
 def _boosting(seed: int) -> Any:
     return HistGradientBoostingRegressor(
-        max_iter=60,
-        learning_rate=0.15,
+        max_iter=50,
+        learning_rate=0.12,
+        max_features=0.4,
         max_leaf_nodes=15,
         min_samples_leaf=100,
         early_stopping=False,
@@ -120,7 +117,7 @@ def _intervals(twin: "DigitalTwin", scada: pd.DataFrame, level: float) -> pd.Dat
 class DigitalTwin(BaseEstimator):  # type: ignore[misc]
     """The power that each turbine would make if it were healthy, from the weather alone.
 
-    `regressor`, by default gradient boosting, learns the residual from a density-corrected binned curve.
+    `regressor`, by default gradient boosting, learns the residual from a density-corrected `PowerCurve`.
     A twin fitted on one turbine serves any turbine; one fitted on several serves those, by name.
     `turbines_` lists the names that it was fitted on.
     """
