@@ -109,6 +109,8 @@ def test_a_seed_fixes_the_farm_and_faults_leave_the_rest_alone():
         ("sensor_bias", -0.1, "wind_speed_ms", 0.9),
         ("sensor_drift", 0.2, "wind_speed_ms", 1.1),
         ("curtailment", 0, "power_kw", 0),
+        ("power_change", 0.1, "power_kw", 1.1),
+        ("power_drift", -0.2, "power_kw", 0.9),
     ],
 )
 def test_a_planted_fault_has_its_size_and_place(kind, size, column, ratio):
@@ -120,6 +122,32 @@ def test_a_planted_fault_has_its_size_and_place(kind, size, column, ratio):
     rising = inside & plain["true_wind_speed_ms"].between(6, 8)
     assert faulty[column][rising].sum() / plain[column][rising].sum() == pytest.approx(ratio, abs=0.025)
     assert faulty["yaw_error_deg"].equals(plain["yaw_error_deg"])  # a crooked vane cannot see its own error
+
+
+@pytest.mark.parametrize("size", [-0.08, 0.03])
+def test_lasting_changes_run_to_the_end_and_the_truth_follows(size):
+    kinds = {"T01": ("power_change", size), "T02": ("power_drift", size), "T03": ("direction_jump", 170)}
+    faults = [Fault(kind, name, start="2025-01-11", size=by) for name, (kind, by) in kinds.items()]
+    plain, faulty = (wl.simulate_farm(3, 30, faults=planted, **HEALTHY) for planted in ([], faults))
+    elapsed = (plain["time"] - pd.Timestamp("2025-01-10 23:50Z")) / pd.Timedelta(days=20)
+    step, drift, jump = ((plain["turbine"] == name) & (elapsed > 0) for name in kinds)
+    change = size * (step + drift * elapsed)
+    np.testing.assert_allclose(faulty["true_power_kw"], plain["true_power_kw"] * (1 + change))
+    lost_mwh = -change * plain["true_power_kw"] / 6000
+    np.testing.assert_allclose(faulty["true_lost_energy_mwh"], lost_mwh, atol=1e-9)
+    for name in ("wind_direction_deg", "nacelle_direction_deg"):
+        np.testing.assert_allclose((faulty[name] - plain[name]) % 360, 170 * jump, atol=1e-9)
+    same = ["wind_speed_ms", "true_available_power_kw", "true_wind_direction_deg", "true_yaw_error_deg"]
+    assert faulty[same].equals(plain[same])
+    assert (faulty["fault"] != "none").equals(step | drift | jump)
+
+
+def test_a_seed_gives_the_farm_that_it_gave_in_the_first_release():
+    slow = dict.fromkeys(["derating", "yaw_misalignment", "sensor_bias", "sensor_drift"], 0.1)
+    farm = wl.simulate_farm(4, 200, 7, interval_minutes=60, **{f"{k}_share": v for k, v in slow.items()})
+    means = farm[["wind_speed_ms", "power_kw", "wind_direction_deg", "true_lost_energy_mwh"]].mean()
+    released = [9.240503937, 7513.506073608, 230.480383158, 0.636165507]
+    assert means.tolist() == pytest.approx(released, rel=1e-7)
 
 
 def test_slow_faults_come_at_random_when_asked_for():

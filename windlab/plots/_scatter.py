@@ -32,6 +32,8 @@ _REASONS = {
     **dict.fromkeys(["partial_loss", "derating", "yaw_misalignment", "underperformance"], (_BROWN, "P")),
     **dict.fromkeys(["sensor", "overpower", "sensor_bias", "sensor_drift"], (_MAGENTA, "D")),
     **dict.fromkeys(["outlier", "spike"], (_YELLOW, "o")),
+    **dict.fromkeys(["power_change", "power_drift"], (_BROWN, "P")),
+    "direction_jump": (_MAGENTA, "D"),
     "frozen": (_MAGENTA, "x"),
     "maintenance": (GREEN, "p"),
     "icing": (SKY, "^"),

@@ -128,8 +128,8 @@ def _rotor(machine: Machine, wind: _Inflow, thickness: Floats, yaw_deg: Floats) 
 
 
 def _with_faults(load: Floats, schedule: _Schedule) -> tuple[Floats, Floats]:
-    """The load that ice leaves, and what the controller lets through of that."""
-    unlimited = load * (1 - schedule.ice)
+    """The load that ice and lasting changes leave, and what the controller lets through of that."""
+    unlimited = load * (1 - schedule.ice) * (1 + schedule.power_change)
     return unlimited, np.minimum(unlimited * (1 - schedule.derating), schedule.cap)
 
 # %% ../../nbs/06_simulation.ipynb #cf823654
@@ -218,7 +218,8 @@ def _one_turbine(
     _, load = loads = _with_faults(turned[1], schedule)
     pitch_deg, rpm = _controls(rng, machine, wind, turned[0], loads, schedule)
     read_ms, read_load = _instruments(rng, drift, wind, load, schedule, settings)
-    nacelle_deg, top_rpm = (weather["direction"] - yaw_deg) % 360, machine.rotor_rpm(np.array(np.inf))
+    nacelle_deg = (weather["direction"] - yaw_deg + schedule.direction_error_deg) % 360
+    top_rpm = machine.rotor_rpm(np.array(np.inf))
     return {
         "wind_speed_ms": read_ms,
         "power_kw": rated_kw * read_load,

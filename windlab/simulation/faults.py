@@ -34,6 +34,10 @@ _KINDS = {
     "yaw_misalignment": _Kind((336, 1440), (6, 15), (-45, 45), lasting=True),
     "sensor_bias": _Kind((168, 720), (0.05, 0.15), (-0.5, 0.5), lasting=True),
     "sensor_drift": _Kind((336, 1440), (0.1, 0.25), (-0.5, 0.5), lasting=True),
+    # These come only when they are planted.
+    "power_change": _Kind((0, 0), (-0.05, -0.05), (-0.5, 0.5), lasting=True),
+    "power_drift": _Kind((0, 0), (-0.1, -0.1), (-0.5, 0.5), lasting=True),
+    "direction_jump": _Kind((0, 0), (20, 20), (-180, 180), lasting=True),
 }
 _LABELS = ["none", *_KINDS]
 
@@ -55,7 +59,9 @@ class Fault:
     `size` is the cap as a share of rated for "curtailment" (0 is a stop), the factor on the reading for
     "overpower", the share of power lost for "icing" and "derating", the angle in degrees for
     "yaw_misalignment", and the anemometer's relative error for "sensor_bias" and, by its end, for
-    "sensor_drift". "maintenance" and "frozen" have none. Without one, a typical size is used.
+    "sensor_drift". It is the relative change of power in any wind, negative for a loss, for "power_change"
+    and, by its end, for "power_drift", and the degrees added to the logged directions for
+    "direction_jump". "maintenance" and "frozen" have none. Without one, a typical size is used.
     """
 
     kind: str
@@ -108,6 +114,7 @@ class _Schedule:
         self.short, self.lasting = np.zeros((2, len(time)), dtype=np.int8)  # positions in _LABELS
         self.cap = np.full(len(time), np.inf)  # share of rated
         self.ice, self.derating, self.misalignment_deg, self.speed_error = np.zeros((4, len(time)))
+        self.power_change, self.direction_error_deg = np.zeros((2, len(time)))
         self.power_gain = np.ones(len(time))
         self.reading = np.arange(len(time))  # the row whose wind speed the anemometer shows
 
@@ -137,6 +144,12 @@ class _Schedule:
                 self.speed_error[rows] = size
             case "sensor_drift":
                 self.speed_error[rows] = size * elapsed
+            case "power_change":
+                self.power_change[rows] = size
+            case "power_drift":
+                self.power_change[rows] = size * elapsed
+            case "direction_jump":
+                self.direction_error_deg[rows] = size
 
     def plant(self, faults: Iterable[Fault]) -> None:
         for fault in faults:
@@ -156,7 +169,8 @@ class _Schedule:
             ("overpower", load > 0.99, 1.0, False),
             ("curtailment", load > 0.35, 0.5, True),
             ("curtailment", load > 0.03, 0.5, False),
-            *[(kind, True, 1.0, False) for kind in ("maintenance", "frozen", *_LABELS[:5:-1])],
+            *[(kind, True, 1.0, False) for kind in ("maintenance", "frozen", "sensor_drift", "sensor_bias")],
+            *[(kind, True, 1.0, False) for kind in ("yaw_misalignment", "derating")],
         ]
         for (kind, possible, part, caps), stream in zip(plan, rng.spawn(len(plan)), strict=True):
             if not (share := part * settings[f"{kind}_share"]):
