@@ -45,9 +45,10 @@ def takes_a_table_and_a_turbine(name):
 
 @pytest.mark.parametrize("name", [name for name in wl.__all__ if takes_a_table_and_a_turbine(name)])
 def test_a_turbine_that_is_none_is_refused(name, farm):
+    needs = {"test": "T01", "treated": "2025-01-05"} if name == "measure_uplift" else {}
     for wrong in ["V80"] if name == "analyze" else ["V80", None]:
         with pytest.raises(wl.DataError, match="must be a Turbine"):
-            getattr(wl, name)(farm, wrong)
+            getattr(wl, name)(farm, wrong, **needs)
 
 
 def test_completeness_refuses_a_bare_rating(farm):

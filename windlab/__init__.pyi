@@ -53,6 +53,8 @@ from .energy.longterm import LongTermWind as LongTermWind
 from .energy.longterm import long_term_wind as long_term_wind
 from .energy.losses import Losses as Losses
 from .energy.losses import lost_energy as lost_energy
+from .energy.uplift import Uplift as Uplift
+from .energy.uplift import measure_uplift as measure_uplift
 from .errors import DataError as DataError
 from .fleet import analyze_fleet as analyze_fleet
 from .io.era5 import read_era5 as read_era5

@@ -16,6 +16,7 @@ from ._report import _report
 from ._service import _serve, _upgrade
 from ._simulate import _simulate
 from ._text import _printable
+from ._uplift import _uplift
 from ..errors import DataError
 
 # %% ../../nbs/toolbox/cli/main.ipynb #32a56211
@@ -29,6 +30,7 @@ _app = typer.Typer(
 _db = typer.Typer(help="Look after the database.", no_args_is_help=True, rich_markup_mode=None)
 _app.command("lab", context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(_lab)
 _app.command("report")(_report)
+_app.command("uplift")(_uplift)
 _app.command("simulate")(_simulate)
 _app.command("serve")(_serve)
 _db.command("upgrade")(_upgrade)

@@ -33,12 +33,12 @@ def _turbine_line(facts: dict[str, Any], estimated: bool) -> str:
         line += f"; rated power estimated as {bound}{rating['rated_power_kw']:,g} kW"
     return _printable(f"{facts['name']}: {line}")
 
-# %% ../../nbs/toolbox/cli/report.ipynb #64b3804e
+# %% ../../nbs/toolbox/cli/report.ipynb #6e076002
 def _typed(context: typer.Context) -> dict[str, Any]:
     """The settings that flags gave, under the stored reading's keys."""
     flags = {}
     for key, (name, kind) in KEYS.items():
-        source, value = context.get_parameter_source(name), context.params[name]
+        source, value = context.get_parameter_source(name), context.params.get(name)
         if source is not None and source.name == "COMMANDLINE":
             value = _pairs(f"--{name.replace('_', '-')}", value) if kind == "a table" else value
             flags[key] = list(value) if kind == "a list" else value
@@ -47,6 +47,22 @@ def _typed(context: typer.Context) -> dict[str, Any]:
     return flags
 
 
+def _settings(context: typer.Context, config: Path | None) -> dict[str, Any]:
+    given = context.params
+    if not given["events"] and (given["event_column"] or given["event_timezone"] or given["event_turbine"]):
+        raise DataError("The --event options describe a log. Name it with --events FILE.")
+    return combined(read_config(config) if config else {}, _typed(context))
+
+
+def _read(files: list[Path], options: dict[str, Any], config: Path | None, progress: bool) -> Any:
+    from windlab.io.reader import read_scada
+
+    try:
+        return read_scada(files, progress=progress, **options)
+    except DataError as error:
+        raise DataError(f"With the options in {config}: {error}" if config else str(error)) from None
+
+# %% ../../nbs/toolbox/cli/report.ipynb #64b3804e
 def _read_options(settings: dict[str, Any], events: list[Path] | None) -> dict[str, Any]:
     from windlab.io.events import read_events
 
@@ -151,13 +167,10 @@ def _report(
 ) -> None:
     """Turn SCADA exports into a report on each turbine."""
     from windlab.fleet import analyze_fleet
-    from windlab.io.reader import read_scada
     from windlab.report.analysis import analyze
     from windlab.report.results import _FILES
 
-    if not events and (event_column or event_timezone or event_turbine):
-        raise DataError("The --event options describe a log. Name it with --events FILE.")
-    settings = combined(read_config(config) if config else {}, _typed(context))
+    settings = _settings(context, config)
     if curve := settings.get("reference_curve"):
         settings["reference_curve"] = str(Path(curve).expanduser().absolute())
     for file in [*files, *(events or []), *([Path(curve)] if curve else [])]:
@@ -172,11 +185,7 @@ def _report(
     elif scheduler or jobs != -1:
         raise DataError("--jobs and --scheduler are for one folder of Parquet, partitioned by turbine.")
     else:
-        try:
-            scada = read_scada(files, progress=progress, **reading)
-        except DataError as error:
-            raise DataError(f"With the options in {config}: {error}" if config else str(error)) from None
-        analysis = analyze(scada, progress=progress, **plan)
+        analysis = analyze(_read(files, reading, config, progress), progress=progress, **plan)
     stored = config_bytes(as_used(settings, analysis.summary, bool(events)))
     page = analysis._save(output, progress, {FILE: stored})
     _say(analysis.summary, estimated="rated_power_kw" not in settings)

@@ -5,3 +5,5 @@ from .longterm import LongTermWind as LongTermWind
 from .longterm import long_term_wind as long_term_wind
 from .losses import Losses as Losses
 from .losses import lost_energy as lost_energy
+from .uplift import Uplift as Uplift
+from .uplift import measure_uplift as measure_uplift
