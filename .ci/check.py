@@ -31,6 +31,8 @@ TESTS = {  # the first pattern that fits a file under windlab/ gives the files t
     "prediction/sensors.py prediction/autoencoder.py prediction/_channels.py": "sensors",
     "prediction/*imput* prediction/_mixture.py": "imputation",
     "prediction/*": "pinn",
+    "energy/*change* energy/_hourly.py energy/_shapes.py energy/_neighbors.py": "changes",
+    "energy/_inquiry.py energy/_lasting.py report/_changes.py": "changes",
     "energy/*": "yield wind_records",
     "plots/*": "colors",
     "fleet.py report/_fleet_jobs.py": "fleet",

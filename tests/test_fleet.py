@@ -47,6 +47,11 @@ def test_a_fleet_equals_the_analysis_in_memory(scada, report):
     pd.testing.assert_frame_equal(report.incidents, expected.incidents)
 
 
+def own_figures(turbines):
+    """Each turbine's facts, without the one that rests on its neighbours."""
+    return [facts | {"wind_ratio": None} for facts in turbines]
+
+
 @pytest.mark.slow
 def test_dask_gives_the_same_although_a_worker_dies_midway(folder, report, tmp_path):
     class DieOnce(WorkerPlugin):
@@ -59,10 +64,8 @@ def test_dask_gives_the_same_although_a_worker_dies_midway(folder, report, tmp_p
     with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:
         client.register_plugin(DieOnce())
         found = analyze_fleet(folder, client=cluster.scheduler_address)
-        assert (
-            analyze_fleet(folder / "turbine=007", client=client).summary["turbines"]
-            == report.summary["turbines"][1:2]
-        )
+        alone = analyze_fleet(folder / "turbine=007", client=client).summary["turbines"]
+        assert own_figures(alone) == own_figures(report.summary["turbines"][1:2])
         assert client.status == "running"
     assert (tmp_path / "died").exists() and found.summary == report.summary
 
@@ -81,7 +84,7 @@ def test_a_turbine_that_kills_its_process_is_named_and_the_rest_finish(folder, r
     found = analyze_fleet(folder, n_jobs=2, read_options={"columns": Fatal(power_kw="power_kw")})
     turbines = found.summary["turbines"]
     assert "process died" in turbines.pop(1)["problem"]
-    assert turbines == [report.summary["turbines"][i] for i in (0, 2, 3)]
+    assert own_figures(turbines) == own_figures(report.summary["turbines"][i] for i in (0, 2, 3))
 
 
 def test_the_command_takes_a_folder_and_reports_bad_turbines(folder, scada, tmp_path, windlab_command):

@@ -49,6 +49,7 @@ from .curves.rotor import turbulence_adjusted_power as turbulence_adjusted_power
 from .energy.assessment import YieldAssessment as YieldAssessment
 from .energy.assessment import assess_yield as assess_yield
 from .energy.assessment import exceedance_mwh as exceedance_mwh
+from .energy.changes import find_changes as find_changes
 from .energy.longterm import LongTermWind as LongTermWind
 from .energy.longterm import long_term_wind as long_term_wind
 from .energy.losses import Losses as Losses

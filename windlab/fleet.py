@@ -10,7 +10,6 @@ import os
 from collections.abc import Iterator, Mapping
 from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack
-from dataclasses import replace
 from typing import Any
 
 from joblib import Parallel, delayed
@@ -20,8 +19,7 @@ from ._extras import needs_extra
 from ._progress import progress_bar
 from .errors import DataError
 from .report._findings import CurveSource, Digest, Plan
-from .report._fleet_jobs import Job, find_partitions, joint_reading
-from .report._ratings import settle
+from .report._fleet_jobs import Job, find_partitions, informed, joint_reading
 from .report.results import Report
 from .turbine import Turbine
 
@@ -105,9 +103,6 @@ def analyze_fleet(
         arriving = _on_this_machine(jobs, n_jobs) if client is None else _on_dask(jobs, client)
         return list(progress_bar(arriving, progress, total=len(jobs), unit="turbine"))
 
-    if plan.given is None:
-        looks = run([replace(job, rating_only=True) for job in jobs])
-        ratings = settle({look.facts["name"]: look.evidence for look in looks})
-        jobs = [replace(job, estimate=ratings.get(job.name)) for job in jobs]
+    jobs, change_notes = informed(jobs, run)
     digests = sorted(run(jobs), key=lambda digest: digest.facts["name"])
-    return Report(digests, joint_reading(digests), cleaning)
+    return Report(digests, joint_reading(digests), cleaning, change_notes=change_notes)

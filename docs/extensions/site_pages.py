@@ -24,7 +24,7 @@ PARTS = {  # by the number of their first lesson
 MANUAL = {
     "Manual: data in": ["reading", "time", "era5", "simulator", "../data/README"],
     "Manual: answers out": ["report", "fleet", "database", "service"],
-    "Manual: methods": ["wind", "methods", "cleaning", "directions", "losses", "yield"],
+    "Manual: methods": ["wind", "methods", "cleaning", "directions", "losses", "changes", "yield"],
     "Manual: prediction": ["prediction", "sensors", "imputation", "networks"],
     "The project": ["benchmarks", "teachers", "contributing", "toolbox"],
 }

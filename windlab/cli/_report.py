@@ -41,7 +41,7 @@ def _typed(context: typer.Context) -> dict[str, Any]:
         source, value = context.get_parameter_source(name), context.params.get(name)
         if source is not None and source.name == "COMMANDLINE":
             value = _pairs(f"--{name.replace('_', '-')}", value) if kind == "a table" else value
-            flags[key] = list(value) if kind == "a list" else value
+            flags[key] = list(value or ()) if kind == "a list" else value
     if "reference_curve" in flags:
         flags["reference_curve"] = str(flags["reference_curve"])
     return flags

@@ -70,7 +70,9 @@ def _uplift(
     settings = _settings(context, shared["config"])
     scada = _read(files, _read_options(settings, shared["events"]), shared["config"], shared["progress"])
     given = {key: settings[key] for key in ("rated_power_kw", "cut_in_ms", "cut_out_ms") if key in settings}
-    estimated = {} if "rated_power_kw" in given else {"rated_power_kw": _rating_kw(scada, test)}
+    estimated: dict[str, Any] = (
+        {} if "rated_power_kw" in given else {"rated_power_kw": _rating_kw(scada, test)}
+    )
     when = _column_or_date(scada, treated, settings.get("timezone"))
     result = measure_uplift(
         scada, Turbine(**given, **estimated), test=test, treated=when, references=reference or None

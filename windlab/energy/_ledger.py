@@ -66,7 +66,7 @@ def ledger(own: pd.DataFrame, first: pd.Timestamp, end: pd.Timestamp) -> pd.Data
         {"produced_mwh": made, "judged_mwh": made.where(lost.notna())}
         | {name: lost * (own["cause"] == CAUSES.index(name.removesuffix("_mwh"))) for name in LOST}
         | {"downtime_hours": step_h * down, "seen_hours": step_h * (down | made.notna())}
-        | {"known_hours": step_h * lost.notna()}
+        | {"known_hours": step_h * lost.notna(), "lasting_mwh": own.get("lasting_mwh", 0 * lost)}
     )
     hours, month = month_hours(first, end), own["time"].dt.tz_localize(None).dt.to_period("M")
     sums = entries.groupby(month).sum(min_count=1).reindex(hours.index)

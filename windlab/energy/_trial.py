@@ -92,7 +92,7 @@ def _mostly_there(own: pd.DataFrame, present: pd.DataFrame, notes: list[str]) ->
             f"Too often stopped, held back or silent to be a reference: {', '.join(absent)}. "
             "A wake that came or went with that is counted in the uplift."
         )
-    return [name for name in present if name not in absent]
+    return [name for name in present.columns if name not in absent]
 
 # %% ../../nbs/toolbox/energy/trial.ipynb #ce19633e
 def _closest(own: pd.DataFrame, others: dict[str, pd.DataFrame], notes: list[str]) -> list[str]:
@@ -243,7 +243,9 @@ def prepare(
     winds = pd.DataFrame({name: found[name]["wind_ms"] for name in names})
     iced = pd.DataFrame({name: found[name]["iced"] > 0 for name in names}).any(axis=1)
     winds = winds[_mostly_there(own, winds.notna(), notes)]
-    powers = pd.DataFrame({name: _at(tables[name]["power_kw"], own) for name in winds}).where(winds.notna())
+    powers = pd.DataFrame({name: _at(tables[name]["power_kw"], own) for name in winds.columns}).where(
+        winds.notna()
+    )
     direction, said = shared_direction({name: _at(tables[name], own) for name in names}, {test: own})
     sector = (direction // 10).fillna(-1).astype(int)
     normal = _normal(own, winds.mean(axis=1), sector, iced, turbine)

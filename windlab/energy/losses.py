@@ -20,6 +20,7 @@ from .._tables import duration, require, stacked, turbine_rows
 from ..cleaning._readings import Record, run_sum, runs
 from ..cleaning._signs import spilling
 from ..cleaning.automatic import clean
+from . import _lasting as lasting
 from . import _ledger as books
 from ._ledger import CAUSES, CURTAILMENT, DOWNTIME, ICING, NONE, OTHER, SENSOR
 from ..errors import DataError
@@ -120,7 +121,9 @@ class Losses:
 
     `rows` is on the SCADA table's index: expected_kw, deviation_kw, cause ("none" if there is none) and
     lost_mwh. `incidents` has turbine, start, end, hours, cause, lost_mwh and unknown_hours. `skipped` gives
-    the causes that could not be looked for, and why. `notes` say what was odd in the stamps.
+    the causes that could not be looked for, and why. `notes` say what was odd in the stamps. `changes` are
+    the lasting changes. Their loss is in `rows` and the summary (which also gives it as lasting_mwh), under
+    the row's cause or else underperformance, and is in no incident.
     """
 
     rows: pd.DataFrame
@@ -128,6 +131,7 @@ class Losses:
     _ledger: pd.DataFrame = field(repr=False)
     skipped: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    changes: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def summary(self, by: str | Sequence[str] | None = "turbine") -> pd.DataFrame:
         """Energy, losses by cause, unknown time and availability, by "turbine", "month", both or None.
@@ -145,12 +149,13 @@ class Losses:
         hours = ["hours", "downtime_hours", "unknown_hours"]
         shares = ["time_availability", "energy_availability"]
         total.attrs["skipped"] = self.skipped
-        return total[["produced_mwh", "lost_mwh", *books.LOST, *hours, *shares]]
+        return total[["produced_mwh", "lost_mwh", *books.LOST, *hours, *shares, "lasting_mwh"]]
 
     def __repr__(self) -> str:
         total = self.summary(None).iloc[0]
+        lasts = " and in lasting changes" * int(total["lasting_mwh"] > 0)
         opening = (
-            f"Losses: {total['lost_mwh']:,.1f} MWh in {len(self.incidents):,} incidents, against "
+            f"Losses: {total['lost_mwh']:,.1f} MWh in {len(self.incidents):,} incidents{lasts}, against "
             f"{total['produced_mwh']:,.1f} MWh produced; {total['unknown_hours']:,.0f} turbine-hours unknown"
         )
         return "\n".join([opening, *(f"Not checked: {why}." for why in self.skipped.values()), *self.notes])
@@ -162,13 +167,15 @@ def lost_energy(
     *,
     threshold_kw: float | None = None,
     merge_within: str | pd.Timedelta = "1h",
+    changes: pd.DataFrame | bool = True,
     progress: bool = True,
 ) -> Losses:
     """How much energy each turbine lost against a fitted twin, when, and why.
 
     A row counts if `clean` finds a fault in it, or if its deviation (actual less expected power) stays
     under minus three local standard deviations for half an hour. With `threshold_kw`, such as -500, exactly
-    the rows below that deviation count. A repeated stamp counts once.
+    the rows below that deviation count. A repeated stamp counts once. Without a threshold, the lasting losses
+    that `find_changes` finds count too; `changes` may instead be a table of them, or False.
     """
     require(scada, "time", "wind_speed_ms", "power_kw")
     if not hasattr(twin, "turbines_"):
@@ -177,17 +184,17 @@ def lost_energy(
         check_number(threshold_kw, "threshold_kw")
     table, notes = without_strays(scada.reset_index(drop=True))
     within, step, (first, end) = duration(merge_within), sampling_interval(table), books.span(table)
+    found = lasting.chosen(table, twin.turbine, changes if threshold_kw is None else False)
     parts, incidents, ledgers = [], {}, {}
     for name, rows in progress_bar(turbine_rows(table).items(), progress, unit="turbine"):
-        parts.append(_judge(books.once_each(table.iloc[rows]), twin, threshold_kw, step))
-        incidents[name] = _incidents(parts[-1], within)
+        own = books.once_each(table.iloc[rows])
+        healthy = lasting.undone(own, found, twin.turbine.rated_power_kw)
+        judged = _judge(healthy, lasting.unspoiled(twin, name, own, healthy), threshold_kw, step)
+        incidents[name] = _incidents(judged, within)
+        parts.append(lasting.with_lasting(judged, own, found))
         ledgers[name] = books.ledger(parts[-1], first, end)
     judged = pd.concat(parts).reindex(table.index).set_axis(scada.index)
+    judged = judged[["expected_kw", "deviation_kw", "cause", "lost_mwh"]]
     judged["cause"] = books.cause_names(judged["cause"])
-    return Losses(
-        judged.drop(columns=["time", "hours", "power_kw"]),
-        stacked(incidents),
-        pd.concat(ledgers, names=["turbine"]),
-        books.skipped_causes(table),
-        notes + time_notes(table),
-    )
+    ledger, notes = pd.concat(ledgers, names=["turbine"]), notes + time_notes(table)
+    return Losses(judged, stacked(incidents), ledger, books.skipped_causes(table), notes, found)

@@ -13,46 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from scipy import stats
-from scipy.optimize import nnls
 
 from .._arrays import Floats
+from ._matching import blend, energies, into_cells
 from ._trial import Trial, check_overlap, prepare
 from ..turbine import Turbine
-
-# %% ../../nbs/toolbox/energy/uplift.ipynb #d7537f33
-def _blend(power_kw: "pd.Series[float]", winds: pd.DataFrame) -> tuple["pd.Series[float]", Floats]:
-    """One wind speed from the references' winds, and the weight of each."""
-    mean = winds.mean(axis=1)
-    known = mean.notna() & power_kw.notna()
-    felt = np.sort(mean[known])[power_kw[known].rank().astype(int) - 1]  # the wind of the same rank
-    rising = power_kw[known].between(*np.array([0.03, 0.8]) * power_kw.max()).to_numpy()
-    filled = winds.mask(winds.isna(), mean, axis=0)[known].to_numpy()
-    weights = 0.02 + (nnls(filled[rising], felt[rising])[0] if rising.any() else np.ones(winds.shape[1]))
-    return winds.fillna(0) @ weights / (winds.notna() @ weights), weights / weights.sum()
-
-# %% ../../nbs/toolbox/energy/uplift.ipynb #1b9013e4
-def _cells(rows: pd.DataFrame, winds: pd.DataFrame) -> pd.DataFrame:
-    """The rows that have a wind, with their speed bin, their cell, and their power above the common curve."""
-    wind, _ = _blend(rows["power_kw"], winds)
-    rows = rows.assign(wind_ms=wind).dropna(subset=["wind_ms", "power_kw"])
-    curve = rows.groupby(rows["wind_ms"] // 0.5)[["wind_ms", "power_kw"]].mean()
-    rows["excess_kw"] = rows["power_kw"] - np.interp(rows["wind_ms"], curve["wind_ms"], curve["power_kw"])
-    rows["bin"] = rows["wind_ms"].round().astype(int)
-    return rows.assign(cell=rows.groupby(["bin", "sector", "running"]).ngroup())
-
-# %% ../../nbs/toolbox/energy/uplift.ipynb #65a926a7
-def _energies(cells: pd.DataFrame, hours: Floats) -> Floats:
-    """Each speed bin's gain and untreated energy in kWh, as two rows. A bin with no match has zeros."""
-    cell, speed, treated = (cells[name].to_numpy() for name in ("cell", "bin", "treated"))
-    excess_kw, power_kw = cells["excess_kw"].to_numpy(), cells["power_kw"].to_numpy()
-    a, b = np.bincount(cell, hours * treated), np.bincount(cell, hours * ~treated)
-    on, off = (np.bincount(cell, hours * state * excess_kw) for state in (treated, ~treated))
-    bin_of_cell = np.zeros(len(a), dtype=int)
-    bin_of_cell[cell] = speed
-    weight = np.bincount(bin_of_cell, a * b / (a + b + 1e-12))
-    gain_kw = np.bincount(bin_of_cell, (b * on - a * off) / (a + b + 1e-12)) / (weight + 1e-12)
-    untreated_kwh = np.bincount(speed, hours * (power_kw - treated * gain_kw[speed]))
-    return np.asarray([gain_kw * np.bincount(speed, hours), untreated_kwh] * (weight > 0))
 
 # %% ../../nbs/toolbox/energy/uplift.ipynb #28cc78b2
 def _widening(cells: pd.DataFrame) -> float:
@@ -77,8 +42,8 @@ def _estimate(cells: pd.DataFrame) -> _Estimate:
     """The uplift in per cent, with its margin from a jackknife over blocks of days."""
 
     def percent(hours: Floats) -> Floats:
-        energies = _energies(cells, hours)
-        gain, untreated = np.column_stack([energies, energies.sum(axis=1)])
+        both = energies(cells, hours)
+        gain, untreated = np.column_stack([both, both.sum(axis=1)])
         return np.asarray(100 * gain / np.where(untreated > 0, untreated, np.nan))
 
     day, hours = pd.Series((cells.index - cells.index[0]).days, cells.index), cells["hours"].to_numpy()
@@ -92,10 +57,10 @@ def _estimate(cells: pd.DataFrame) -> _Estimate:
 # %% ../../nbs/toolbox/energy/uplift.ipynb #d87ad865
 def _steady(trial: Trial) -> tuple[list[str], dict[str, float]]:
     """The references to use, and the change in per cent of each that moved against the others."""
-    names, moved = list(trial.winds), dict[str, float]()
+    names, moved = list(trial.winds.columns), dict[str, float]()
     while len(names) > 1:
         tests = {
-            name: _estimate(_cells(trial.rows.assign(power_kw=trial.powers[name]), trial.winds[others]))
+            name: _estimate(into_cells(trial.rows.assign(power_kw=trial.powers[name]), trial.winds[others]))
             for name in names
             if (others := [other for other in names if other != name])
         }
@@ -141,8 +106,8 @@ class Uplift:
 def _by_speed(cells: pd.DataFrame, estimate: _Estimate, rated_kw: float) -> pd.DataFrame:
     hours, speed = cells["hours"].to_numpy(), cells["bin"]
     on, off = (np.bincount(speed, hours * (cells["treated"] == state)) for state in (True, False))
-    energies = _energies(cells, hours)
-    gain_kw, power_kw = energies / np.where(energies[1] != 0, on + off, np.nan)
+    both = energies(cells, hours)
+    gain_kw, power_kw = both / np.where(both[1] != 0, on + off, np.nan)
     pct, margin = np.where(power_kw > 0.01 * rated_kw, estimate.pct[:-1], np.nan), estimate.margin[:-1]
     table = pd.DataFrame(
         {"wind_speed_ms": np.arange(len(on), dtype=float), "treated_hours": on, "untreated_hours": off}
@@ -181,14 +146,14 @@ def measure_uplift(
     """
     trial = prepare(scada, turbine, str(test), treated, references)
     names, moved = _steady(trial)
-    cells = _cells(trial.rows, trial.winds[names])
+    cells = into_cells(trial.rows, trial.winds[names])
     notes = check_overlap(cells) + _doubts(cells, names, moved) + trial.notes
     estimate = _estimate(cells)
     answers = [estimate]
     if set(moved) & set(names):
-        answers += [_estimate(_cells(trial.rows, trial.winds[[name]])) for name in names]
+        answers += [_estimate(into_cells(trial.rows, trial.winds[[name]])) for name in names]
     limits = [one.pct[-1] + sign * one.margin[-1] for one in answers for sign in (-1, 1)]
-    _, weights = _blend(trial.rows["power_kw"], trial.winds[names])
+    _, weights = blend(trial.rows["power_kw"], trial.winds[names])
     return Uplift(
         str(test),
         float(estimate.pct[-1]),

@@ -23,7 +23,7 @@ from .._tables import column, require, turbine_rows
 from ..cleaning.automatic import clean
 from ..errors import DataError
 from ._twin_curve import HeldCurve, density_exponent, density_ratio
-from ._twin_inputs import ErrorTable, rows_by_model, weather_inputs
+from ._twin_inputs import ErrorTable, glimpse, rows_by_model, weather_inputs
 from .constraints import enforce_constraints
 from ..turbine import Turbine
 
@@ -88,7 +88,7 @@ def _healthy(own: pd.DataFrame, turbine: Turbine) -> tuple[pd.DataFrame, Floats]
     return weather_inputs(own)[keep], column(own, "power_kw")[keep]
 
 
-def _fit_one(name: str, own: pd.DataFrame, model: _CurveAndResidual) -> tuple[Any, ErrorTable]:
+def _fit_one(name: str, own: pd.DataFrame, model: _CurveAndResidual) -> tuple[Any, ...]:
     check_one_turbine(own)
     inputs, power_kw = _healthy(own, model.turbine)
     producing = np.sum(power_kw > _LEAST_LOSS * model.turbine.rated_power_kw)
@@ -97,7 +97,7 @@ def _fit_one(name: str, own: pd.DataFrame, model: _CurveAndResidual) -> tuple[An
             f"Turbine {name} has {producing} healthy producing rows, and a twin needs {_FEWEST_ROWS}. "
             "Give a longer record, or leave that turbine out."
         )
-    return clone(model).fit(inputs, power_kw), _held_out_errors(model, inputs, power_kw)
+    return clone(model).fit(inputs, power_kw), _held_out_errors(model, inputs, power_kw), glimpse(own, 300)
 
 # %% ../../nbs/16_twin.ipynb #03828f78
 def _intervals(twin: "DigitalTwin", scada: pd.DataFrame, level: float) -> pd.DataFrame:
@@ -138,8 +138,8 @@ class DigitalTwin(BaseEstimator):  # type: ignore[misc]
         turbines = progress_bar(turbine_rows(scada).items(), self.progress, unit="turbine")
         if not (fits := {name: _fit_one(name, scada.iloc[rows], model) for name, rows in turbines}):
             raise DataError("The table has no rows.")
-        self._models = {name: fit[0] for name, fit in fits.items()}
-        self._errors, self.turbines_ = {name: fit[1] for name, fit in fits.items()}, list(fits)
+        self._models, self._errors, self._glimpses = ({n: fits[n][at] for n in fits} for at in range(3))
+        self.turbines_ = list(fits)
         return self
 
     def predict(self, scada: pd.DataFrame) -> "pd.Series[float]":

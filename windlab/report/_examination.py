@@ -26,7 +26,9 @@ from ..curves.bootstrap import bootstrap_band
 from ..curves.lowess import Lowess
 from ..curves.power_curve import PowerCurve
 from ..curves.quantiles import QuantileLowess
+from ..energy._lasting import true_wind
 from ..errors import DataError
+from ._changes import Lasting, note_changes, search
 from ._counting import count_rows, record_facts
 from ._curve_comparison import against_reference
 from ._directions import survey
@@ -147,9 +149,13 @@ def examine(
     plan: Plan,
     tick: Callable[[], object] = tuple,
     estimate: Estimate | None = None,
+    lasting: Lasting | None = None,
 ) -> Findings:
     """Analyse one turbine's rows, which are in time order. `tick` is called after each of two long steps."""
     facts, elevation_m = opening_facts(name, len(scada)), plan.elevation_m
+    lasting = lasting or search({name: None})[0][name]
+    note_changes(lasting, facts)
+    changes, scada = lasting.table[lasting.table["kind"] == "power"], true_wind(scada, lasting.table)
     unjudged = CleaningResult(pd.DataFrame({"unjudged": True}, scada.index))
     found = Findings(facts, unjudged, column(scada, "wind_speed_ms"))
     try:
@@ -179,7 +185,7 @@ def examine(
         survey(found, counted, turbine)
         against_turbulence(found, counted, turbine)
         tick()
-        found.losses = account(scada, turbine, facts)
+        found.losses = account(scada, turbine, facts, changes)
         tick()
     except DataError as error:
         facts["problem"] = str(error)

@@ -21,6 +21,7 @@ from ..cleaning.automatic import clean
 from ..cleaning.filters import quality_filters
 from ..cleaning.result import CleaningResult
 from ..curves.rating import _Evidence
+from ..energy._hourly import Hourly
 from ..energy.losses import Losses
 from ..errors import DataError
 from ..io._curve_file import read_curve
@@ -78,7 +79,8 @@ class Digest:
     rose: pd.DataFrame | None = None
     sectors: pd.DataFrame | None = None
     figures: list[str] = field(default_factory=list)
-    evidence: _Evidence | None = None  # all that a first look at a fleet's ratings returns
+    evidence: _Evidence | None = None  # these two are all that a first look at a fleet returns
+    hourly: Hourly | None = None
 
 
 def opening_facts(name: str, rows: int, problem: str | None = None) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from matplotlib.colors import LinearSegmentedColormap, to_hex
 
 from .. import plots
 from ._figures import HIGHEST, LOWEST
-from ._overview import CAUSE_WORDS, lost_share
+from ._overview import CAUSE_WORDS, change_words, lost_share
 
 _LESSONS = {
     "02_scada": "Meeting real SCADA",
@@ -32,6 +32,7 @@ _LESSONS = {
     "15_constraints": "Physical constraints",
     "16_twin": "A digital twin and lost energy",
     "25_rotor": "The wind across the rotor",
+    "26_changes": "Has something changed?",
 }
 _SHADES = LinearSegmentedColormap.from_list("performance", [LOWEST, "#FAFAFA", HIGHEST], N=255)
 _MEANINGS = {
@@ -95,6 +96,7 @@ def render(summary: Mapping[str, Any], **parts: Any) -> str:
         "gap": _gap,
         "stamp": lambda time: str(time)[:16].replace("T", " "),
         "point": _point,
+        "change_words": change_words,
         "lost_share": lost_share,
         "color": plots.reason_color,
         "shade": lambda ratio: to_hex(_SHADES(0.5 + (ratio - 1) / 0.8)),

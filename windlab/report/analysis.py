@@ -6,6 +6,7 @@
 __all__ = ['Analysis', 'analyze']
 
 # %% ../../nbs/toolbox/report/analysis.ipynb #4e3cddb1
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from .._progress import progress_bar
 from .._stray_stamps import without_strays
 from .._tables import require, turbine_rows
 from ..errors import DataError
+from ._changes import hourly_if_any, search
 from ._directions import against_neighbors
 from ._examination import examine
 from ._figures import turbine_figures
@@ -50,9 +52,14 @@ class Analysis(Report):
     """The result of `analyze`: a `Report` that also has `rows`, the table with its flags and losses."""
 
     def __init__(
-        self, scada: pd.DataFrame, parts: list[tuple[Ints, Findings]], digests: list[Digest], cleaning: str
+        self,
+        scada: pd.DataFrame,
+        parts: list[tuple[Ints, Findings]],
+        digests: list[Digest],
+        cleaning: str,
+        change_notes: Sequence[str] = (),
     ) -> None:
-        super().__init__(digests, scada.attrs, cleaning, against_neighbors(scada, parts))
+        super().__init__(digests, scada.attrs, cleaning, against_neighbors(scada, parts), change_notes)
         self.rows = _flagged_rows(scada, parts)
 
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -94,13 +101,14 @@ def analyze(
         if plan.given
         else settle({name: evidence_if_any(scada.iloc[rows]) for name, rows in turbines.items()})
     )
+    lasting, notes = search({name: hourly_if_any(scada.iloc[rows], plan) for name, rows in turbines.items()})
     style = "{l_bar}{bar}| {elapsed}<{remaining}"
     with progress_bar(None, progress, total=3 * len(turbines), bar_format=style) as bar:
         for number, (name, rows) in enumerate(turbines.items(), 1):
             bar.set_description(f"Turbine {number} of {len(turbines)}", refresh=False)
             own = scada.iloc[rows].reset_index(drop=True)
-            found = examine(name, own, plan, bar.update, ratings.get(name))
+            found = examine(name, own, plan, bar.update, ratings.get(name), lasting[name])
             parts.append((rows, found))
             digests.append(found.digest(turbine_figures(found, own["power_kw"])))
             bar.update(3 * number - bar.n)
-    return Analysis(scada, parts, digests, cleaning)
+    return Analysis(scada, parts, digests, cleaning, notes)

@@ -10,7 +10,7 @@ import html
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ import pandas as pd
 from .._files import csv_bytes, write_files
 from .._tables import stacked
 from ..errors import DataError
-from ._curve_comparison import against_peers, peer_ratios
+from ._curve_comparison import against_peers, peer_ratios, without_suspects
 from ._directions import farm_directions
 from ._figures import farm_figures
 from ._findings import Digest
@@ -67,12 +67,14 @@ class Report:
         reading: Mapping[Any, Any],
         cleaning: str,
         neighbors: pd.DataFrame | None = None,
+        change_notes: Sequence[str] = (),
     ) -> None:
         turbines = [digest.facts for digest in digests]
         if all(facts["problem"] for facts in turbines):
             who = f"No turbine can be analysed. {turbines[0]['name']}: " if len(turbines) > 1 else ""
             raise DataError(who + turbines[0]["problem"])
         self.incidents, self._peers = _incidents(digests), against_peers(turbines)
+        ratios, suspects = without_suspects(peer_ratios(self._peers), turbines)
         self.summary: dict[str, Any] = _plain(
             {
                 "format_version": _FORMAT_VERSION,
@@ -86,7 +88,10 @@ class Report:
                 "rows_kept": sum(facts["rows_kept"] for facts in turbines),
                 "energy_mwh": sum(facts.get("energy_mwh", 0) for facts in turbines),
                 "losses": farm_account(turbines, self.incidents),
-                "peer_ratios": peer_ratios(self._peers),
+                "changes": [change for facts in turbines for change in facts.pop("changes", [])],
+                "change_notes": list(change_notes),
+                "peer_ratios": ratios,
+                "suspect_anemometers": suspects,
                 "directions": farm_directions(digests, neighbors),
                 "turbines": turbines,
             }
