@@ -36,7 +36,7 @@ def steepest(values):
     return slice(total[:end].idxmin(), end)
 
 
-def solve(scada, turbine):
+def solve(scada, turbine, harder=False):
     """The lesson's reasoning, with thresholds in place of a pair of eyes."""
     scada = scada.drop_duplicates(["turbine", "time"])
     reasons = wl.clean(scada, turbine, progress=False).reason
@@ -54,12 +54,21 @@ def solve(scada, turbine):
         period = steepest(short_kw - 0.12 * own["expected_kw"] - 5)
         rows, lost_mwh = own[period], short_kw[period].sum() / 6000
         share = 6000 * lost_mwh / max(rows["expected_kw"].sum(), 1)
+        weekly = high.resample("7D").median()
+        last = own[own.index[-1] - pd.Timedelta("21D") :]
         if len(own[frozen]) > 36:
             cause, period, lost_mwh = "frozen", frozen, 0
+        elif (
+            harder and weekly.iloc[-1] > 0.06 and weekly.iloc[-1] - weekly.iloc[-3] > 0.015 < weekly.iloc[-4]
+        ):
+            cause, period, lost_mwh = "sensor_drift", slice(steepest(high - 0.01).start, None), 0
         elif len(own[biased]) > 1000:
             cause, period, lost_mwh = "sensor_bias", biased, 0
         elif yaw[name] > 8:
             cause, period, lost_mwh = "yaw_misalignment", slice(*own.index[[0, -1]]), short_kw.sum() / 6000
+        elif harder and 0.035 < 1 - (last["power_kw"] / last["expected_kw"]).median() < 0.1:
+            period = slice(steepest(short_kw - 0.03 * own["expected_kw"]).start, None)
+            cause, lost_mwh = "lasting_loss", short_kw[period].sum() / 6000
         elif lost_mwh < 2:
             continue
         elif share > 0.95:
@@ -77,11 +86,11 @@ def solve(scada, turbine):
         }
 
 
-@pytest.mark.parametrize("seed", [0, 1, "Ада"])
+@pytest.mark.parametrize(("seed", "harder"), [(0, False), (1, True), ("Ада", False)])
 @pytest.mark.slow
-def test_the_file_alone_solves_the_mystery(seed, tmp_path):
-    farm = MysteryFarm(seed, n_faults=7)
-    marks = farm.check(list(solve(read(farm, tmp_path), farm.turbine)))
+def test_the_file_alone_solves_the_mystery(seed, harder, tmp_path):
+    farm = MysteryFarm(seed, n_faults=5 if harder else 7, harder=harder)
+    marks = farm.check(list(solve(read(farm, tmp_path), farm.turbine, harder)))
     assert marks.score >= 90, marks
 
 
@@ -123,6 +132,40 @@ def test_accusing_everyone_does_not_pay(farm):
     answer = [{"turbine": f"T0{n}", "cause": cause} | whole for n in range(1, 9) for cause in farm.causes]
     assert farm.check(answer).score == 0
     assert farm.check(pd.concat([farm.reveal()] * 2)).score == 75
+
+
+@pytest.fixture(scope="module")
+def harder():
+    return MysteryFarm("a learner", n_faults=7, harder=True)
+
+
+def test_a_blanket_claim_loses_to_one_careful_claim(farm, harder):
+    for one in (farm, harder):
+        careful = one.check(one.reveal()[:1])
+        for cause in one.causes:
+            winter = {"start": "2025-01-10", "end": "2025-04-10", "cause": cause, "lost_mwh": 0}
+            marks = one.check([{"turbine": f"T0{n}"} | winter for n in range(1, 9)])
+            assert marks.score < careful.score / 2 and "found" not in marks.remark
+
+
+def test_praise_follows_the_score(farm):
+    near = farm.reveal().assign(cause="gremlins")
+    assert "found every fault" in farm.check(near).remark
+    assert "found" not in farm.check(near.assign(lost_mwh=np.nan)).remark
+
+
+def test_the_harder_farm_has_a_loss_and_a_drift_that_last(farm, harder):
+    truth = harder.reveal().set_index("cause", drop=False)
+    two = truth.loc[["lasting_loss", "sensor_drift"]]
+    assert set(harder.causes) - set(farm.causes) == set(two.index) and truth["turbine"].nunique() == 7
+    assert (
+        (two["end"] == "2025-04-10").all() and two["lost_mwh"].iloc[0] > 20 and two["lost_mwh"].iloc[1] == 0
+    )
+    assert (harder.check(two.assign(end=None)).table.iloc[:, 2:] == "✓").all(axis=None)
+    swapped = harder.check(two.assign(turbine=two["turbine"].to_numpy()[::-1])).table
+    assert swapped[["what", "how much"]].map(lambda verdict: verdict[0] == "✗").all(axis=None)
+    with pytest.raises(wl.DataError, match="n_faults of a harder farm"):
+        MysteryFarm(0, n_faults=1, harder=True)
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,8 @@ from ..errors import DataError
 from ..simulation.faults import _utc
 
 _SYNONYMS = {"maintenance": "downtime", "stop": "downtime", "cap": "curtailment"}
+_SYNONYMS |= {"power_change": "lasting_loss"}
+_WEEK = pd.Timedelta("7D")
 
 # %% ../../nbs/toolbox/course/marking.ipynb #d07de88d
 class Episode(NamedTuple):
@@ -35,8 +37,10 @@ _KEYS = ", ".join(Episode._fields)
 
 
 def _overlap(claim: Episode, truth: Episode, telling: pd.DatetimeIndex) -> float:
-    """Of the telling stamps in either period, the share that lie in both."""
+    """Of the telling stamps in either period, the share that lie in both; 0 for a claim that is too wide."""
     one, other = ((telling >= episode.start) & (telling < episode.end) for episode in (claim, truth))
+    if claim.end - claim.start > _WEEK and (one & other).sum() < one.sum() / 2:
+        return 0.0
     return float((one & other).sum() / max((one | other).sum(), 1))
 
 # %% ../../nbs/toolbox/course/marking.ipynb #0f4189d1
@@ -47,7 +51,9 @@ def _claim(number: int, given: Any, turbines: Sequence[str]) -> Episode:
         raise DataError(f"Claim {number} has no {absent[0]}. It needs {_KEYS}.")
     if (turbine := str(given["turbine"]).strip().upper()) not in turbines:
         raise DataError(f"Claim {number}: the turbines are {turbines[0]} to {turbines[-1]}, not {turbine}.")
-    start, end = (_utc(given[name], f"Claim {number}: {name}") for name in ("start", "end"))
+    lasts = given["end"] is None or given["end"] is pd.NaT
+    start = _utc(given["start"], f"Claim {number}: start")
+    end = _utc("2100-01-01" if lasts else given["end"], f"Claim {number}: end")
     if end <= start:
         raise DataError(f"Claim {number} must end after it starts. A date alone means its first minute.")
     try:
@@ -97,6 +103,20 @@ def _line(claim: Episode, truth: Episode, overlap: float, causes: Sequence[str])
     }
 
 # %% ../../nbs/toolbox/course/marking.ipynb #c94f818c
+def _remark(score: int, found: int, hidden: int, spare: int) -> str:
+    if score == 100:
+        return "Solved."
+    if found == hidden and score >= 75:
+        return "You have found every fault. The crosses show what is left."
+    cost = f" Claims that match none, at a point each: {spare}." if spare else ""
+    return f"Your claims match {found} of the {hidden} faults.{cost}"
+
+
+def _unmatched(claim: Episode) -> dict[str, str]:
+    when = "for most of that time" if claim.end - claim.start > _WEEK else "then"
+    return {"which": f"✗ no further fault {when}", "when": "", "what": "", "how much": ""}
+
+
 def mark(claims: list[Episode], hidden: Mapping[Episode, pd.DatetimeIndex], causes: Sequence[str]) -> Marks:
     """Mark the claims against the hidden faults, each of which comes with its telling stamps."""
     lines: dict[int, dict[str, str]] = {}
@@ -108,17 +128,13 @@ def mark(claims: list[Episode], hidden: Mapping[Episode, pd.DatetimeIndex], caus
         }
         if own and own[best := max(own, key=own.__getitem__)] > 0:
             lines[best] = _line(claims[best], truth, own[best], causes)
-    spare, missed = len(claims) - len(lines), len(hidden) - len(lines)
+    spare = len(claims) - len(lines)
     points = sum(verdict == "✓" for line in lines.values() for verdict in line.values()) - spare
-    unmatched = {"which": "✗ no further fault then", "when": "", "what": "", "how much": ""}
     table = pd.DataFrame(
         [
-            {"turbine": one.turbine, "cause": one.cause} | lines.get(i, unmatched)
+            {"turbine": one.turbine, "cause": one.cause} | lines.get(i, _unmatched(one))
             for i, one in enumerate(claims)
         ]
     )
     score = round(100 * max(points, 0) / (4 * len(hidden)))
-    remark = "Solved." if score == 100 else f"You have found {len(lines)} of the {len(hidden)} faults."
-    if not missed and score < 100:
-        remark = "You have found every fault. The crosses show what is left."
-    return Marks(score, remark, table)
+    return Marks(score, _remark(score, len(lines), len(hidden), spare), table)

@@ -41,6 +41,10 @@ _KINDS = {
     "icing": _Kind("icing", (0.75, 1.5), (0.55, 0.8)),
     "frozen": _Kind("frozen", (0.5, 2), (0, 0)),
 }
+_HARDER = {  # these last to the end of the record
+    "lasting_loss": _Kind("power_change", (30, 44), (-0.08, -0.05)),
+    "sensor_drift": _Kind("sensor_drift", (35, 44), (0.1, 0.15)),
+}
 _FARM: dict[str, Any] = {"n_turbines": 8, "days": _DAYS, "start": "2025-01-10", "progress": False}
 _FARM |= {"weibull_a_ms": 8.5, "temperature_c": 6, "humidity_pct": 92}
 _FARM |= {name: 0 for name in SETTINGS if name.endswith("_share")}
@@ -53,7 +57,9 @@ def _telling(cause: str, size: float, healthy: pd.DataFrame, rated_kw: float) ->
 
 def _period(cause: str, telling: "pd.Series[bool]", healthy: pd.DataFrame, rng: np.random.Generator) -> slice:
     """The rows of an episode, drawn from the fifth of all places that suit it best, or for icing 3%."""
-    length = round(144 * rng.uniform(*_KINDS[cause].days))
+    length = round(144 * rng.uniform(*(_KINDS | _HARDER)[cause].days))
+    if cause in _HARDER:
+        return slice(-length, None)
     suits = telling.astype(float)
     if cause == "icing":
         suits += (healthy["humidity_pct"] > 95) - 5.0 * (healthy["temperature_c"] > -0.5)
@@ -75,28 +81,32 @@ class MysteryFarm:
     """Eight simulated turbines over 90 days, of which `n_faults` (1 to 7) each hide one fault.
 
     The same `seed`, a whole number or text such as your name, gives the same farm. `turbine` is the
-    specification, `letter` the owner's note, and `causes` lists what may be wrong.
+    specification, `letter` the owner's note, and `causes` lists what may be wrong. `harder` gives another
+    farm, in which one of the faults is a small `lasting_loss` and one a `sensor_drift`.
     """
 
     causes = tuple(sorted(_KINDS))
 
-    def __init__(self, seed: int | str, n_faults: int = 5) -> None:
-        check_count(n_faults, "n_faults", 1)
+    def __init__(self, seed: int | str, n_faults: int = 5, *, harder: bool = False) -> None:
+        check_count(n_faults, "n_faults of a harder farm" if harder else "n_faults", 2 if harder else 1)
         check_number(n_faults, "n_faults", most=len(_KINDS))
         self._seed, self.turbine = _number(seed), datasets.turbine("V80")
-        rng = np.random.default_rng([self._seed, 24])
+        if harder:  # with a seed of its own, or the usual farm would give its other faults away
+            self._seed, self.causes = _number(f"{self._seed}, harder"), tuple(sorted(_KINDS | _HARDER))
+        rng, kinds = np.random.default_rng([self._seed, 24]), _KINDS | _HARDER
         options: dict[str, Any] = _FARM | {"turbine": self.turbine}
         self._habits, healthy = Habits.draw(rng), simulate_farm(seed=self._seed, **options)
         hard = list(_KINDS)[rng.integers(2)]
-        causes = [hard, *rng.permutation([cause for cause in _KINDS if cause != hard]).tolist()][:n_faults]
+        causes = [hard, *rng.permutation([cause for cause in _KINDS if cause != hard]).tolist()]
+        causes = [*(_HARDER if harder else []), *causes][:n_faults]
         self._names, faults, stamps = sorted(healthy["turbine"].unique()), {}, {}
         for cause, name in zip(causes, rng.permutation(self._names).tolist(), strict=False):
-            own, size = healthy[healthy["turbine"] == name], rng.uniform(*_KINDS[cause].sizes)
+            own, size = healthy[healthy["turbine"] == name], rng.uniform(*kinds[cause].sizes)
             size *= rng.choice([-1, 1]) if cause == "yaw_misalignment" else 1
             telling = _telling(cause, size, own, self.turbine.rated_power_kw)
             time = own["time"].iloc[_period(cause, telling, own, rng)]
             end = time.iloc[-1] + pd.Timedelta("10min")
-            faults[cause] = Fault(_KINDS[cause].planted, name, start=time.iloc[0], end=end, size=size)
+            faults[cause] = Fault(kinds[cause].planted, name, start=time.iloc[0], end=end, size=size)
             stamps[cause] = pd.DatetimeIndex(own["time"][telling])
         self._farm = simulate_farm(seed=self._seed, faults=faults.values(), **options)
         lost_mwh = self._farm.groupby("turbine")["true_lost_energy_mwh"].sum()
@@ -126,7 +136,8 @@ class MysteryFarm:
     def check(self, answer: Any) -> Marks:
         """Mark a list of dicts, or a table, of turbine, start and end (UTC), cause and lost_mwh.
 
-        It never raises. The result displays itself, and has a `score` from 0 to 100.
+        An `end` of None means that the fault still lasts. It never raises. The result displays itself, and
+        has a `score` from 0 to 100.
         """
         try:
             claims = read_claims(answer, self._names)
