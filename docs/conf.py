@@ -1,10 +1,12 @@
 """Sphinx settings. The source folder is the repository's root, so links work both there and on the site."""
 
+import gc
 import sys
 from configparser import ConfigParser
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent / "extensions"))
+gc.set_threshold(100_000)  # by default, a fifth of the build goes on looking for garbage
 
 settings = ConfigParser(interpolation=None)
 settings.read(Path(__file__).parents[1] / "settings.ini", encoding="utf-8")
@@ -18,7 +20,7 @@ release = settings["project"]["version"]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "site_formulas", "site_pages", "site_reference"]
 root_doc = "docs/index"
 include_patterns = ["docs/*.md", "docs/api/*.md", "nbs/**.ipynb", "data/*.md"]
-exclude_patterns = ["**/.ipynb_checkpoints"]
+exclude_patterns = ["**/.ipynb_checkpoints", ".*", "build"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"

@@ -1,6 +1,7 @@
 """Shared fixtures. With WINDLAB_NO_SKIPS set, as in CI, a skipped test fails."""
 
 import asyncio
+import gc
 import os
 import shutil
 import subprocess
@@ -14,11 +15,19 @@ from hypothesis import settings
 
 import windlab as wl
 
+gc.set_threshold(50_000)  # with so many modules loaded, each search for garbage is slow
 matplotlib.use("agg")
 settings.register_profile("repeatable", deadline=None, derandomize=True, max_examples=150)
 settings.register_profile("thorough", deadline=None, max_examples=2000)
 settings.load_profile("repeatable")
 os.environ.pop("WINDLAB_DATABASE_URL", None)  # no test may touch the database that you work with
+
+
+def pytest_collection_modifyitems(items):
+    """Start the longest files first, so that no worker is left alone with one at the end."""
+    longest = ["site", "lab", "report", "fleet", "api", "report_page", "pinn", "course", "package", "mystery"]
+    place = {f"test_{name}": number for number, name in enumerate(longest)}
+    items.sort(key=lambda item: place.get(item.path.stem, len(place)))
 
 
 def pytest_itemcollected(item):

@@ -29,25 +29,38 @@ def run_all(page):
     page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells').then(() => {})")
 
 
-@pytest.fixture
-def lab_url(page, tmp_path):
-    expect.set_options(timeout=90_000)
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("lab")
+
+
+@pytest.fixture(scope="module")
+def server_url(home):
     folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
-    environment = os.environ | {name: str(tmp_path / name) for name in folders}
-    command = [Path(sys.executable).with_name("windlab"), "lab", tmp_path / "course", *OPTIONS]
-    with (tmp_path / "log").open("w") as log:
+    environment = os.environ | {name: str(home / name) for name in folders}
+    command = [Path(sys.executable).with_name("windlab"), "lab", home / "course", *OPTIONS]
+    with (home / "log").open("w") as log:
         server = subprocess.Popen(command, stderr=log, env=environment)
     try:
         for _ in range(300):
-            if url := re.search(r"http://127\.0\.0\.1:\d+/\S*token=\w+", (tmp_path / "log").read_text()):
+            if url := re.search(r"http://127\.0\.0\.1:\d+/\S*token=\w+", (home / "log").read_text()):
                 break
             time.sleep(0.2)
-        assert url, (tmp_path / "log").read_text()
+        assert url, (home / "log").read_text()
         yield url[0]
     finally:
-        expect.set_options(timeout=None)
         server.terminate()
         server.wait(30)
+
+
+@pytest.fixture
+def lab_url(page, server_url, home):
+    """The tour's address, with none of the tabs that an earlier test left open."""
+    for workspace in home.rglob("*.jupyterlab-workspace"):
+        workspace.unlink()
+    expect.set_options(timeout=90_000)
+    yield server_url
+    expect.set_options(timeout=None)
 
 
 def test_a_fresh_copy_reads_well_before_anything_is_run(page, lab_url):
@@ -85,15 +98,19 @@ def test_the_tour_runs_and_responds(page, lab_url):
         ("scada.power_kw.mean() / kw", "Right"),
     ]:
         page.evaluate(
-            f"""code => [...{NOTEBOOK}.model.cells].map(cell => cell.sharedModel)
-                .find(cell => cell.source.startsWith("def capacity_factor")).setSource(code)""",
+            f"""async code => {{
+                const notebook = {NOTEBOOK}.content, cells = [...notebook.model.cells];
+                const at = cells.findIndex(cell => cell.sharedModel.source.startsWith("def capacity_factor"));
+                cells[at].sharedModel.setSource(code);
+                for (notebook.activeCellIndex of [at, at + 1])  // the answer, and its check
+                    await window.jupyterapp.commands.execute("notebook:run-cell");
+            }}""",
             f"def capacity_factor(scada, kw):\n    return {body}",
         )
-        run_all(page)
         expect(page.locator(".jp-OutputArea-output", has_text=verdict)).to_be_visible()
 
 
-def test_the_capstone_reports_on_an_uploaded_export(page, lab_url, tmp_path):
+def test_the_capstone_reports_on_an_uploaded_export(page, lab_url, home, tmp_path):
     export = tmp_path / "my farm.csv"
     wl.datasets.la_haute_borne("R80711", 2015)[:9000].assign(remark="x" * 1200).to_csv(export, index=False)
     assert export.stat().st_size > 10 * 2**20  # past what a Jupyter server takes by default
@@ -119,4 +136,4 @@ def test_the_capstone_reports_on_an_uploaded_export(page, lab_url, tmp_path):
     expect(page.locator(".widget-output")).to_contain_text("notes.csv")
     choose(export)
     expect(page.frame_locator('iframe[title="Report"]').locator("body")).to_contain_text("R80711 produced")
-    assert (tmp_path / "course/nbs/capstone/report-my farm/summary.json").is_file()
+    assert (home / "course/nbs/capstone/report-my farm/summary.json").is_file()

@@ -13,6 +13,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import lxml.html
 import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
@@ -25,6 +26,7 @@ LESSONS = {path.name[:2]: path for path in sorted(ROOT.glob("nbs/*.ipynb"))}
 INDEX = (ROOT / "docs/index.md").read_text("utf-8")
 
 
+@cache
 def source(notebook, kind):
     cells = json.loads(notebook.read_text("utf-8"))["cells"]
     return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == kind]
@@ -47,8 +49,14 @@ class QuietHandler(SimpleHTTPRequestHandler):
 
 
 def read_pages(folder):
+    """Each page's text."""
     paths = [path for path in folder.rglob("*.html") if "_static" not in path.parts]
-    return {path.resolve(): BeautifulSoup(path.read_text("utf-8"), "lxml") for path in paths}
+    return {path.resolve(): path.read_text("utf-8") for path in paths}
+
+
+def article(text):
+    """A page's own content, without the sidebars that would take most of the time to parse."""
+    return BeautifulSoup(text[text.index("<article") : text.rindex("</article>")], "lxml")
 
 
 @pytest.fixture(scope="module")
@@ -68,10 +76,10 @@ def site_url(site):
 
 def broken_links(folder, pages):
     folder, resolved = folder.resolve(), cache(lambda parent, link: (parent / unquote(link)).resolve())
-    ids = {path: {"", *(tag["id"] for tag in soup.find_all(id=True))} for path, soup in pages.items()}
-    for path, soup in pages.items():
-        for tag in [*soup.find_all(href=True), *soup.find_all(src=True)]:
-            link = tag.get("href") or tag["src"]
+    trees = {path: lxml.html.fromstring(text) for path, text in pages.items()}
+    ids = {path: {"", *tree.xpath("//@id")} for path, tree in trees.items()}
+    for path, tree in trees.items():
+        for link in tree.xpath("//@href | //@src", smart_strings=False):
             url = urlsplit(link)
             if not url.scheme and not url.netloc:
                 target = resolved(path.parent, url.path) if url.path else path
@@ -93,8 +101,8 @@ def test_the_link_check_can_fail(tmp_path):
 
 def test_every_public_name_is_in_the_reference_with_the_notebook_that_builds_it(site, pages):
     documented = {}
-    for path, soup in pages.items():
-        for entry in soup.select(".entry") if path.parent.name == "api" else []:
+    for path, page in pages.items():
+        for entry in article(page).select(".entry") if path.parent.name == "api" else []:
             module, _, name = entry.dt["id"].rpartition(".")
             link = entry.find("p", recursive=False).a["href"].partition("#")[0]
             notebook = ROOT / (path.parent / link).resolve().relative_to(site.resolve()).with_suffix(".ipynb")
@@ -112,7 +120,7 @@ def test_every_public_name_is_in_the_reference_with_the_notebook_that_builds_it(
 
 def test_the_toolbox_is_shown_as_the_tree_that_it_is(site, pages):
     shown = set()
-    for link in pages[(site / "docs/toolbox.html").resolve()].select(".tree li a"):
+    for link in article(pages[(site / "docs/toolbox.html").resolve()]).select(".tree li a"):
         folders = [item.p.text for item in link.find_parents("li")[1:]][::-1]
         assert link["href"] == f"../nbs/toolbox/{''.join(folders)}{link.text}.html"
         shown.add(ROOT / link["href"][3:].replace(".html", ".ipynb"))
@@ -121,19 +129,19 @@ def test_the_toolbox_is_shown_as_the_tree_that_it_is(site, pages):
 
 def test_every_lesson_has_its_figures_formulas_and_folded_solutions(site, pages):
     for notebook in LESSONS.values():
-        article = pages[(site / "nbs" / f"{notebook.stem}.html").resolve()].article
+        lesson = article(pages[(site / "nbs" / f"{notebook.stem}.html").resolve()])
         prose = "\n".join(source(notebook, "markdown"))
-        folded = article.select("details:not([open]) > summary")
+        folded = lesson.select("details:not([open]) > summary")
         assert sum(tag.text == "Solution" for tag in folded) == prose.count("<summary>Solution<") > 0
-        assert len(article.select("div.formula svg")) >= prose.count("$$") // 2
-        assert len(article.select(".cell_output img")) >= 4
-        assert "#| " not in "".join(tag.text for tag in article.select(".cell_input"))
+        assert len(lesson.select("div.formula svg")) >= prose.count("$$") // 2
+        assert len(lesson.select(".cell_output img")) >= 4
+        assert "#| " not in "".join(tag.text for tag in lesson.select(".cell_input"))
 
 
 def test_the_glossary_links_each_term_to_a_lesson_that_uses_it(site, pages):
     text = (ROOT / "docs/glossary.md").read_text("utf-8")
     entries = re.findall(r"(?m)^\*\*(.+?)(?: \(.*\))?\.\*\*.*\[Lesson (\d\d)\]\(\.\./nbs/\2", text)
-    page = pages[(site / "docs/glossary.html").resolve()]
+    page = article(pages[(site / "docs/glossary.html").resolve()])
     assert len(entries) == text.count("\n**") == len(page.select(".glossary dt"))
     prose = {number: "".join(source(path, "markdown")).lower() for number, path in LESSONS.items()}
     assert not [term for term, lesson in entries if term.lower() not in prose[lesson]]

@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.ndimage import grey_opening, maximum_filter1d, uniform_filter1d
 
 from ._arrays import Bools, Floats
+from ._once import once
 from ._tables import epoch_seconds, turbine_rows
 
 _MINUTES = [1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720, 1440]
@@ -63,6 +64,7 @@ def _lengths_s(seconds: Floats, usual_s: float) -> Floats:
     return np.append(step, step[-1])
 
 # %% ../nbs/toolbox/durations.ipynb #30634480
+@once
 def interval_hours(table: pd.DataFrame) -> Floats:
     """The length in hours of the interval that each row's stamp begins, or NaN if that cannot be known."""
     seconds, hours = epoch_seconds(table), np.full(len(table), np.nan)

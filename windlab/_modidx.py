@@ -821,6 +821,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                     'windlab/report/results.py'),
                                         'windlab.report.results.Report.__repr__': ( 'toolbox/report/results.html#report.__repr__',
                                                                                     'windlab/report/results.py'),
+                                        'windlab.report.results.Report._farm_figures': ( 'toolbox/report/results.html#report._farm_figures',
+                                                                                         'windlab/report/results.py'),
                                         'windlab.report.results.Report._page': ( 'toolbox/report/results.html#report._page',
                                                                                  'windlab/report/results.py'),
                                         'windlab.report.results.Report._repr_html_': ( 'toolbox/report/results.html#report._repr_html_',

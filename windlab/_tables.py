@@ -97,14 +97,15 @@ def _check_names(scada: pd.DataFrame, names: Values) -> None:
 def turbine_rows(scada: pd.DataFrame) -> dict[str, Ints]:
     """Each turbine's row positions in time order (table order without a time column), by name."""
     require(scada)
-    order = (
-        np.argsort(stamps(scada).tz_localize(None), kind="stable")
-        if "time" in scada
-        else np.arange(len(scada))
-    )
+    order = np.arange(len(scada))
+    if "time" in scada and not (time := stamps(scada)).is_monotonic_increasing:
+        order = np.argsort(time.tz_localize(None), kind="stable")
     if "turbine" not in scada:
         return {UNNAMED: order} if len(order) else {}
-    codes, names = pd.factorize(scada["turbine"].astype("str").fillna(UNNAMED), sort=True)
+    labels = scada["turbine"].astype("str").fillna(UNNAMED)
+    if len(order) and labels.eq(labels.iloc[0]).all():
+        return {labels.iloc[0]: order}
+    codes, names = pd.factorize(labels, sort=True)
     _check_names(scada, names)
     order = order[np.argsort(codes[order], kind="stable")]
     ends = np.cumsum(np.bincount(codes))

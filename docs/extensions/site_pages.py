@@ -61,7 +61,7 @@ def branch(folder: Path, depth: int = 0) -> Iterator[str]:
 def toolbox() -> str:
     """The toolbox as the tree that it is on disk."""
     tree = "\n".join(branch(ROOT / "nbs" / "toolbox"))
-    pages = toctree(["../nbs/toolbox/**", "../data/LICENSES"], ":hidden:", ":glob:")
+    pages = toctree(["../data/LICENSES"], ":hidden:")
     return f"```{{container}} tree\n{tree}\n```\n\n{pages}"
 
 
@@ -82,10 +82,12 @@ def glossary_entry(entry: re.Match[str]) -> str:
     return f"```{{glossary}}\n{term}\n  {meaning}(../nbs/{lesson}{section})\n```"
 
 
-def without_directives(text: str) -> str:
+def without_directives(text: str, orphan: bool) -> str:
     """Take out nbdev's directives. Hidden checks are left out, and hidden code of the package is folded."""
     notebook = json.loads(text)
     notebook["metadata"]["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+    if orphan:  # in no table of contents, which Sphinx would copy for every page's sidebar
+        notebook["metadata"]["orphan"] = True
     for cell in notebook["cells"]:
         if cell["cell_type"] == "code":
             text = "".join(cell["source"])
@@ -100,7 +102,7 @@ def without_directives(text: str) -> str:
 def prepare(app: Sphinx, docname: str, source: list[str]) -> None:
     """Change a page as Sphinx reads it."""
     if docname.startswith("nbs/"):
-        source[0] = without_directives(source[0])
+        source[0] = without_directives(source[0], orphan=docname.startswith("nbs/toolbox/"))
     elif docname == "docs/index":
         source[0] += f"\n{sidebar()}"
     elif docname == "docs/toolbox":

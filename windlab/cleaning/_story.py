@@ -16,6 +16,7 @@ from scipy.optimize import isotonic_regression
 from scipy.special import ndtr
 
 from .._arrays import Bools, Floats, Ints
+from .._once import once
 from ._pieces import in_pieces
 from ._readings import runs, usual_step
 from ._signs import proven
@@ -212,6 +213,7 @@ def tell_story(
     return Story(band, factor, state, trusted & _healthy(state, load, distance))
 
 # %% ../../nbs/12_automatic.ipynb #f3e9c43d
+@once
 def story_at_any_step(
     minutes: Floats,
     speed: Floats,

@@ -14,6 +14,7 @@ import pandas as pd
 
 from .._air import row_density
 from .._arrays import Floats, Ints
+from .._once import once
 from .._tables import column, epoch_seconds, require, stamps, turbine_rows
 from ..errors import DataError
 from .features import make_features
@@ -26,13 +27,15 @@ _KEPT = ["wind_speed_ms", "wind_variability_1h", "wind_direction_deg", "wind_dir
 _KEPT += ["temperature_c", "hour_sin", "hour_cos"]
 
 
+@once
 def weather_inputs(scada: pd.DataFrame) -> pd.DataFrame:
     """The inputs for one turbine's rows in time order, with NaN for what is unknown."""
     weather = mask_impossible(scada.reindex(columns=_WEATHER).reset_index(drop=True))
     features = make_features(weather, lags=0, keep_incomplete=True)
     inputs = features.reindex(columns=_KEPT)
     time, speed = stamps(weather), column(weather, "wind_speed_ms")
-    again = weather.duplicated()  # a row that was downloaded twice counts once in a mean
+    # A row that was downloaded twice counts once in a mean.
+    again = weather.duplicated() if time.has_duplicates else pd.Series(False, weather.index)
 
     def mean_of_last(span: str, name: str) -> "pd.Series[float]":
         timed = inputs[name].mask(again)[time.notna()]

@@ -17,6 +17,7 @@ from .. import physics
 from .._air import record_density
 from .._arrays import Floats
 from .._durations import time_notes
+from .._once import sharing
 from .._one_turbine import check_power_limit
 from .._tables import column
 from ..cleaning.result import CleaningResult
@@ -115,11 +116,9 @@ def _fit_curves(found: Findings, counted: pd.DataFrame, turbine: Turbine) -> Non
     if len(x) < _FEWEST_ROWS:
         raise DataError(f"Only {len(x)} usable rows remain after cleaning, too few for a power curve.")
     binned, curve = BinnedCurve().fit(x, y), PowerCurve(turbine)._fit_quietly(x, y)
-    frac, speeds = Lowess("auto").fit(x, y).frac_, binned.table_["wind_speed_ms"].to_numpy()
-    smooth, grid = (
-        Lowess(frac).fit(x, y),
-        np.arange(np.floor(10 * speeds[0]), np.ceil(10 * speeds[-1]) + 1) / 10,
-    )
+    smooth, speeds = Lowess("auto").fit(x, y), binned.table_["wind_speed_ms"].to_numpy()
+    smooth.frac = frac = smooth.frac_  # so that the band does not choose it again
+    grid = np.arange(np.floor(10 * speeds[0]), np.ceil(10 * speeds[-1]) + 1) / 10
     low_kw, high_kw = QuantileLowess([0.16, 0.84], frac, progress=False).fit(x, y).predict(grid).T
     bands, block = _bands({"lowess": smooth, "curve": curve}, x, y, grid)
     first = {"wind_speed_ms": grid, "binned_kw": binned.predict(grid), "lowess_kw": bands["lowess_kw"]}
@@ -143,6 +142,7 @@ def _fit_curves(found: Findings, counted: pd.DataFrame, turbine: Turbine) -> Non
     }
 
 # %% ../../nbs/toolbox/report/examination.ipynb #524bffa1
+@sharing()
 def examine(
     name: str,
     scada: pd.DataFrame,

@@ -10,6 +10,7 @@ import base64
 import io
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import matplotlib as mpl
@@ -29,11 +30,27 @@ _STORM_MS = 20  # above it, shutdowns differ far more than curves do, and would 
 LOWEST, HIGHEST = plots.RED, plots.BLUE
 
 # %% ../../nbs/toolbox/report/figures.ipynb #e6a1fcc3
+def _place(ax: Axes, height: float) -> None:
+    """Leave room for the labels and the legend, in inches."""
+    if ax.name == "polar":
+        left, bottom, right, top = 0.3, 0.25, 1.55, 0.5
+    else:
+        digits = max((len(label.get_text()) for label in ax.get_yticklabels()), default=0)
+        left, bottom, right, top = 0.39 + 0.09 * digits, 0.48, 0.15, 0.3
+        if (legend := ax.get_legend()) and not ax.get_xlabel():  # it stands where the label would
+            bottom = 0.75
+            legend.set_bbox_to_anchor((0.5, 0.52 / height), ax.figure.transFigure)
+    ax.set_position((left / 5.2, bottom / height, 1 - (left + right) / 5.2, 1 - (bottom + top) / height))
+
+
 def _png(paint: Callable[[Axes], object], height: float = 3.9, polar: bool = False) -> str:
     """One panel in base 64. A palette makes it a third of the size."""
-    with _DRAWING, mpl.rc_context(_STYLE | {"text.usetex": False}):
+    style: dict[Any, Any] = {"figure.constrained_layout.use": False, "figure.autolayout": False}
+    style |= {"text.usetex": False, "axes.titley": 1.07 if polar else 1}
+    with _DRAWING, mpl.rc_context(_STYLE | style):
         canvas = FigureCanvasAgg(Figure(figsize=(5.2, height), dpi=170))
-        paint(canvas.figure.add_subplot(polar=polar))
+        paint(ax := canvas.figure.add_subplot(polar=polar))
+        _place(ax, height)
         pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
     png = io.BytesIO()
     Image.frombytes("RGBA", size, pixels).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(
@@ -41,11 +58,22 @@ def _png(paint: Callable[[Axes], object], height: float = 3.9, polar: bool = Fal
     )
     return base64.b64encode(png.getvalue()).decode()
 
+
+class _Later:
+    """A panel that is drawn when its `str` is first asked for."""
+
+    def __init__(self, paint: Callable[[Axes], object]) -> None:
+        self.content: Callable[[Axes], object] | str = paint
+
+    def __str__(self) -> str:
+        if not isinstance(self.content, str):
+            self.content = _png(self.content)
+        return self.content
+
 # %% ../../nbs/toolbox/report/figures.ipynb #d98025b2
-def _scatter(found: Findings, curves: pd.DataFrame, power_kw: "pd.Series[float]", ax: Axes) -> None:
-    rows = pd.DataFrame({"wind_speed_ms": found.speed_ms, "power_kw": power_kw.to_numpy()})
-    rated_kw, bins = found.facts["specification"]["rated_power_kw"], pd.DataFrame(found.facts["bins"])
-    plots.flagged(rows, found.cleaning.reason, "Every row, and the curve", ax=ax)
+def _scatter(rows: pd.DataFrame, curves: pd.DataFrame, facts: Mapping[str, Any], ax: Axes) -> None:
+    rated_kw, bins = facts["specification"]["rated_power_kw"], pd.DataFrame(facts["bins"])
+    plots.flagged(rows, rows["reason"], "Every row, and the curve", ax=ax)
     if legend := ax.get_legend():
         legend.remove()  # the page's table of reasons has the same colours
     ax.axhline(rated_kw, color=plots.GREY, linestyle="--", linewidth=1)
@@ -76,11 +104,14 @@ def _spread(curves: pd.DataFrame, ax: Axes) -> None:
     ax.legend(loc="upper left", ncols=2, borderaxespad=0)
 
 
-def turbine_figures(found: Findings, power_kw: "pd.Series[float]") -> list[str]:
+def turbine_figures(found: Findings, power_kw: "pd.Series[float]") -> list[_Later]:
     """One turbine's scatter and its bands, if it has curves."""
     if (curves := found.curves) is None:
         return []
-    return [_png(lambda ax: _scatter(found, curves, power_kw, ax)), _png(lambda ax: _spread(curves, ax))]
+    rows = pd.DataFrame(
+        {"wind_speed_ms": found.speed_ms, "power_kw": power_kw, "reason": found.cleaning.reason}
+    )
+    return [_Later(partial(_scatter, rows, curves, found.facts)), _Later(partial(_spread, curves))]
 
 # %% ../../nbs/toolbox/report/figures.ipynb #eb3f6ff0
 def _peers(peers: pd.DataFrame, ratios: Mapping[str, float], gaps: bool, ax: Axes) -> None:

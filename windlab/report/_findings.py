@@ -7,8 +7,8 @@ __all__ = ['CLEANERS', 'CurveSource', 'Plan', 'Digest', 'opening_facts', 'Findin
 
 # %% ../../nbs/toolbox/report/findings.ipynb #de0fafb7
 import os
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -78,7 +78,7 @@ class Digest:
     incidents: pd.DataFrame | None = None
     rose: pd.DataFrame | None = None
     sectors: pd.DataFrame | None = None
-    figures: list[str] = field(default_factory=list)
+    figures: Sequence[object] = ()  # str() gives each as a PNG in base 64
     evidence: _Evidence | None = None  # these two are all that a first look at a fleet returns
     hourly: Hourly | None = None
 
@@ -101,7 +101,7 @@ class Findings:
     rose: pd.DataFrame | None = None
     sectors: pd.DataFrame | None = None
 
-    def digest(self, figures: list[str]) -> Digest:
+    def digest(self, figures: Sequence[object]) -> Digest:
         """These findings without anything that has a value for every row."""
         incidents = self.losses.incidents if self.losses else None
         return Digest(self.facts, self.curves, incidents, self.rose, self.sectors, figures)

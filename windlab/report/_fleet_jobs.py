@@ -78,12 +78,14 @@ class Job:
         if len(rows) > 1:
             raise DataError(f"Its files hold {len(rows)} turbines, and should hold one.")
         own = scada.iloc[next(iter(rows.values()))].assign(turbine=self.name).reset_index(drop=True)
+        own.attrs = {}  # pandas would copy them at every step
         if self.first_look:
             evidence, hourly = None if self.plan.given else evidence_of(own), hourly_if_any(own, self.plan)
             return Digest(opening_facts(self.name, len(own)), evidence=evidence, hourly=hourly)
         found = examine(self.name, own, self.plan, estimate=self.estimate, lasting=self.lasting)
         found.facts["reading"] = {key: scada.attrs[key] for key in ("files", "columns", "notes")}
-        return found.digest(turbine_figures(found, own["power_kw"]) if self.with_figure else [])
+        panels = turbine_figures(found, own["power_kw"]) if self.with_figure else []
+        return found.digest([str(panel) for panel in panels])  # drawn here, while the rows are at hand
 
     def run(self) -> Digest:
         """Read and analyse the files. Whatever goes wrong is recorded as the turbine's problem."""

@@ -8,6 +8,7 @@ __all__ = ['render']
 # %% ../../nbs/toolbox/report/page.ipynb #f6603c60
 import math
 from collections.abc import Mapping
+from functools import cache
 from importlib.metadata import metadata
 from typing import Any
 
@@ -81,8 +82,8 @@ def _sectors(directions: Mapping[str, Any]) -> list[dict[Any, Any]]:
     return (sums / sums.sum()).fillna(0).reset_index().to_dict("records")
 
 # %% ../../nbs/toolbox/report/page.ipynb #d366a261
-def render(summary: Mapping[str, Any], **parts: Any) -> str:
-    """The whole page. `parts` are the figures and whatever else the summary does not hold."""
+@cache
+def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("windlab.report"),
         autoescape=True,
@@ -101,6 +102,12 @@ def render(summary: Mapping[str, Any], **parts: Any) -> str:
         "color": plots.reason_color,
         "shade": lambda ratio: to_hex(_SHADES(0.5 + (ratio - 1) / 0.8)),
     }
+    return templates
+
+
+def render(summary: Mapping[str, Any], **parts: Any) -> str:
+    """The whole page. `parts` are the figures and whatever else the summary does not hold."""
+    templates = _templates()
     templates.globals |= {"lessons": _LESSONS, "lessons_url": _lessons_url(), "causes": CAUSE_WORDS}
     return templates.get_template("report.html").render(
         summary,

@@ -107,6 +107,7 @@ def analyze(
         for number, (name, rows) in enumerate(turbines.items(), 1):
             bar.set_description(f"Turbine {number} of {len(turbines)}", refresh=False)
             own = scada.iloc[rows].reset_index(drop=True)
+            own.attrs = {}  # pandas would copy them at every step
             found = examine(name, own, plan, bar.update, ratings.get(name), lasting[name])
             parts.append((rows, found))
             digests.append(found.digest(turbine_figures(found, own["power_kw"])))

@@ -11,6 +11,7 @@ import json
 import math
 import os
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -113,11 +114,15 @@ class Report:
             "incidents.csv": incidents,
         }
 
+    @cached_property
+    def _farm_figures(self) -> dict[str, str | None]:
+        return farm_figures(self.summary, self._peers) | turbulence_figures(self.summary)
+
     def _page(self, framed: bool) -> str:
         costly = self.incidents[self.incidents["lost_mwh"] > 0].groupby("turbine").head(5)
         return render(
             self.summary,
-            farm_figures=farm_figures(self.summary, self._peers) | turbulence_figures(self.summary),
+            farm_figures=self._farm_figures,
             figures=self._figures,
             incidents={name: own.to_dict("records") for name, own in costly.groupby("turbine")},
             with_rows=hasattr(self, "rows"),
