@@ -33,6 +33,7 @@ TESTS = {  # the first pattern that fits a file under windlab/ gives the files t
     "prediction/*": "pinn",
     "energy/*change* energy/_hourly.py energy/_shapes.py energy/_neighbors.py": "changes",
     "energy/_inquiry.py energy/_lasting.py report/_changes.py": "changes",
+    "energy/operational.py energy/_production.py energy/_outside_records.py": "operational",
     "energy/*": "yield wind_records",
     "plots/*": "colors",
     "fleet.py report/_fleet_jobs.py": "fleet",

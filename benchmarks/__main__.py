@@ -8,7 +8,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-HELPERS = {"__main__", "common", "openoa_filters", "real2017", "simulated", "wind_up_peer"}
+HELPERS = {"__main__", "common", "openoa_filters", "openoa_yield", "real2017", "simulated", "wind_up_peer"}
 NAMES = [
     module.name for module in pkgutil.iter_modules([Path(__file__).parent]) if module.name not in HELPERS
 ]

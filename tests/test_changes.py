@@ -51,7 +51,7 @@ def test_a_loss_is_told_from_an_anemometer(planted):
 
 def test_the_untouched_year_has_only_its_vanes_to_show(real):
     changes = wl.find_changes(real.sample(frac=1, random_state=0), MM82)
-    assert set(changes["kind"]) == {"vane"} and max(changes.attrs["smallest_pct"].values()) < 5
+    assert set(changes["kind"]) == {"vane"} and max(changes.attrs["smallest_pct"].values()) < 6.5
 
 
 def test_three_turbines_are_enough_for_worn_blades(real):

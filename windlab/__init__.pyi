@@ -54,6 +54,8 @@ from .energy.longterm import LongTermWind as LongTermWind
 from .energy.longterm import long_term_wind as long_term_wind
 from .energy.losses import Losses as Losses
 from .energy.losses import lost_energy as lost_energy
+from .energy.operational import OperationalYield as OperationalYield
+from .energy.operational import operational_yield as operational_yield
 from .energy.uplift import Uplift as Uplift
 from .energy.uplift import measure_uplift as measure_uplift
 from .errors import DataError as DataError

@@ -6,5 +6,7 @@ from .longterm import LongTermWind as LongTermWind
 from .longterm import long_term_wind as long_term_wind
 from .losses import Losses as Losses
 from .losses import lost_energy as lost_energy
+from .operational import OperationalYield as OperationalYield
+from .operational import operational_yield as operational_yield
 from .uplift import Uplift as Uplift
 from .uplift import measure_uplift as measure_uplift

@@ -245,4 +245,5 @@ def smallest_pct(search: Search, name: str) -> float:
     days = min(91, (day[-1] - day[0]) / 3)
     spells = [Shape(start, start, start + days) for start in np.linspace(day[4], day[-1] - days, 5)]
     errors = [search.series[name].sizes(search.value(name), [spell])[1][0] for spell in spells]
-    return max(100 * (PRICE**0.5 + 1.28) * float(np.median(errors)), LEAST_PCT)
+    reach = PRICE**0.5 + 2.8  # 1.3 would do if the noise were known; this is set by planted steps
+    return max(100 * reach * float(np.median(errors)), LEAST_PCT)

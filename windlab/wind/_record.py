@@ -56,7 +56,7 @@ class _Clock:
     @cached_property
     def _lengths_h(self) -> Floats:
         if np.isnan(self._step_h):
-            return np.nan_to_num(interval_hours(self.keys), nan=1 / 6)
+            return np.asarray(np.nan_to_num(interval_hours(self.keys), nan=1 / 6))
         return np.broadcast_to(self._step_h, len(self.seconds))
 
     def note(self, *sentences: str) -> None:
