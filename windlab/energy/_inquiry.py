@@ -108,9 +108,10 @@ class Inquiry:
         )  # a likely effect of each degree
         return self.farm.series(left + shift, weight, warmth, **noise)
 
-    def top_series(self, name: str) -> tuple[Series | None, float]:
-        """The same at the knee and above, and how steep the curve is there."""
+    def top_series(self, name: str, raw: bool = False) -> tuple[Series | None, float]:
+        """The same at the knee and above, and the steepness there. `raw` keeps the neighbours' changes in."""
         left, weight, steepness = self._gap(name, near := self.farm.near[name], self.mended[name].top)
+        left = left - sum(self._shift(other, steepness) / len(near) for other in near if raw)
         series = self.farm.series(left + self._shift(name, steepness), weight, floor=0.003 if near else 0.008)
         return series, steepness
 
@@ -141,7 +142,7 @@ class Inquiry:
         series = {name: own for name in self.farm.turbines if (own := self.slope_series(name))}
         search = Search(series, self.farm.near)
         if earlier is None:
-            return search.run()
+            return self._with_tops(search.run())
         for name, changes in self.changes.items():
             sizes: dict[Shape, float] = {}
             for change in changes:
@@ -151,6 +152,28 @@ class Inquiry:
             search.shapes[name], search.sizes[name] = list(sizes), np.array(list(sizes.values()))
         search.learn_noise()
         for name in 2 * list(series):
+            search.refit(name)
+        return search
+
+    def _with_tops(self, search: Search) -> Search:
+        """Add the shapes that are clear at the top of the curve, and that the slope bears out."""
+        near = self.farm.near
+        tops = {
+            n: own for n in search.series if len(near[n]) > 1 and (own := self.top_series(n, raw=True)[0])
+        }
+        found = Search(tops, near).run()
+        for name in tops:
+            series, known = search.series[name], search.shapes[name]
+            for shape, size in zip(found.shapes[name], found.sizes[name], strict=True):
+                if any(
+                    abs(np.corrcoef(shape.at(series.day), old.at(series.day))[0, 1]) > 0.6 for old in known
+                ):
+                    continue
+                sizes, errors = series.sizes(search.value(name), [*known, shape])
+                if sizes[-1] / size > 0.4 and abs(sizes[-1]) > 2 * errors[-1]:
+                    known.append(shape)
+                    search.refit(name)
+        for name in 2 * list(search.series):
             search.refit(name)
         return search
 

@@ -55,6 +55,9 @@ def _judge(inquiry: Inquiry, search: Search, name: str, whose: dict[Shape, float
         chance, upright = _verdict(size, steepness, wind, top, top_steepness / steepness)
         upright *= chance >= 0.5
         certain = max(chance, 1 - chance) * whose.get(shape, 1) >= needed
+        if upright > 0.8:  # then the top measures the same thing again
+            weights = np.array([error, np.hypot(top[1], 0.1 * size)]) ** -2.0
+            size, error = np.average([size, top[0]], weights=weights), weights.sum() ** -0.5
         in_energy = inquiry.in_energy(name, shape, upright, steepness)
         changes.append(Change(shape, size, error, steepness, chance < 0.5, upright, certain, in_energy))
     return changes
