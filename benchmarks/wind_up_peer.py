@@ -22,6 +22,7 @@ first, last, change, step = on.index[0], on.index[-1], on.idxmax(), pd.Timedelta
 
 # The record has no rotor speed, deviations or stop counter. Stand-ins let its filters pass.
 power = scada["power_kw"]
+scada["wind_speed_ms"] = scada["wind_speed_ms"].clip(lower=0.01)  # its speed bins leave out an exact zero
 table = pd.DataFrame(
     {"TurbineName": scada["turbine"], "ActivePowerMean": power, "WindSpeedMean": scada["wind_speed_ms"]}
     | {"PitchAngleMean": scada["pitch_deg"], "AmbientTemp": scada["temperature_c"]}
