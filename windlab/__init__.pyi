@@ -69,6 +69,7 @@ from .prediction.constraints import ConstrainedRegressor as ConstrainedRegressor
 from .prediction.constraints import ConstraintResult as ConstraintResult
 from .prediction.constraints import enforce_constraints as enforce_constraints
 from .prediction.features import make_features as make_features
+from .prediction.forecast import PowerForecaster as PowerForecaster
 from .prediction.imputation import MixtureImputer as MixtureImputer
 from .prediction.physical import PhysicalModel as PhysicalModel
 from .prediction.physical import power_coefficient as power_coefficient
@@ -76,6 +77,8 @@ from .prediction.sensors import SensorDetector as SensorDetector
 from .prediction.sensors import producing_rows as producing_rows
 from .prediction.sensors import rank_channels as rank_channels
 from .prediction.twin import DigitalTwin as DigitalTwin
+from .prediction.verification import rolling_backtest as rolling_backtest
+from .prediction.verification import score_forecast as score_forecast
 from .report.analysis import Analysis as Analysis
 from .report.analysis import analyze as analyze
 from .report.results import Report as Report

@@ -11,6 +11,7 @@ import sys
 import typer
 
 from .._extras import MissingExtraError
+from ._forecast import _forecast
 from ._lab import _lab
 from ._report import _report
 from ._service import _serve, _upgrade
@@ -31,6 +32,7 @@ _db = typer.Typer(help="Look after the database.", no_args_is_help=True, rich_ma
 _app.command("lab", context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(_lab)
 _app.command("report")(_report)
 _app.command("uplift")(_uplift)
+_app.command("forecast")(_forecast)
 _app.command("simulate")(_simulate)
 _app.command("serve")(_serve)
 _db.command("upgrade")(_upgrade)

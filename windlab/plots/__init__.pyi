@@ -5,6 +5,7 @@ from ._energy import exceedance as exceedance
 from ._energy import loss_timeline as loss_timeline
 from ._energy import loss_waterfall as loss_waterfall
 from ._energy import yield_waterfall as yield_waterfall
+from ._forecast import fan_chart as fan_chart
 from ._scatter import BLUE as BLUE
 from ._scatter import GREEN as GREEN
 from ._scatter import GREY as GREY

@@ -4,6 +4,7 @@ from .constraints import ConstrainedRegressor as ConstrainedRegressor
 from .constraints import ConstraintResult as ConstraintResult
 from .constraints import enforce_constraints as enforce_constraints
 from .features import make_features as make_features
+from .forecast import PowerForecaster as PowerForecaster
 from .imputation import MixtureImputer as MixtureImputer
 from .physical import PhysicalModel as PhysicalModel
 from .physical import power_coefficient as power_coefficient
@@ -12,3 +13,6 @@ from .sensors import SensorDetector as SensorDetector
 from .sensors import producing_rows as producing_rows
 from .sensors import rank_channels as rank_channels
 from .twin import DigitalTwin as DigitalTwin
+from .verification import ForecastScores as ForecastScores
+from .verification import rolling_backtest as rolling_backtest
+from .verification import score_forecast as score_forecast
