@@ -39,6 +39,7 @@ TESTS = {  # the first pattern that fits a file under windlab/ gives the files t
     "energy/*": "yield wind_records",
     "plots/*": "colors",
     "fleet.py report/_fleet_jobs.py": "fleet",
+    "report/_actions.py report/_symptoms.py report/_repeats.py": "actions",
     "report/*turbulence*": "report_turbulence",
     "report/templates/* report/_page.py report/_overview.py report/_figures.py": "report_page",
     "report/_directions.py report/_curve_comparison.py": "report_page",

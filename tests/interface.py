@@ -139,12 +139,12 @@ def report_files():
 
 
 def turbulence_keys():
-    """What a report adds when it has the wind's standard deviation, which that export lacks."""
-    analysis = wl.analyze(
-        wl.simulate_farm(1, 12, progress=False), wl.datasets.turbine("V236"), progress=False
-    )
+    """What a report adds for the wind's standard deviation and for an action, which that export lacks."""
+    stop = wl.simulation.Fault("maintenance", "T01", start="2025-01-03", end="2025-01-05")
+    scada = wl.simulate_farm(1, 14, faults=[stop], progress=False)
+    analysis = wl.analyze(scada, wl.datasets.turbine("V236"), price_per_mwh=80.5, progress=False)
     lines = [*keys(analysis.summary), *(f"report file curves.csv has {name}" for name in analysis.curves)]
-    return [line for line in lines if "turbulence" in line]
+    return [line for line in lines if any(word in line for word in ("turbulence", ".actions", ".price"))]
 
 
 def today():

@@ -79,6 +79,7 @@ def analyze_fleet(
     elevation_m: float | None = None,
     cleaning: str = "auto",
     reference_curve: CurveSource = None,
+    price_per_mwh: float | None = None,
     progress: bool = True,
     **settings: Any,
 ) -> Report:
@@ -91,7 +92,7 @@ def analyze_fleet(
     check_count(max_figures, "max_figures", 0)
     if n_jobs != -1:
         check_count(n_jobs, "n_jobs, unless it is -1,", 1)
-    plan = Plan(turbine, settings, elevation_m, cleaning, reference_curve)
+    plan = Plan(turbine, settings, elevation_m, cleaning, reference_curve, price_per_mwh)
     partitions = find_partitions(folder)
     jobs = [
         Job(name, files, plan, read_options or {}, len(partitions) <= max_figures)
@@ -105,4 +106,4 @@ def analyze_fleet(
 
     jobs, change_notes = informed(jobs, run)
     digests = sorted(run(jobs), key=lambda digest: digest.facts["name"])
-    return Report(digests, joint_reading(digests), cleaning, change_notes=change_notes)
+    return Report(digests, joint_reading(digests), cleaning, None, change_notes, plan.price_per_mwh)

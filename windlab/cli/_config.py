@@ -25,6 +25,7 @@ KEYS = {  # key: the command's parameter, and the kind of value
     "elevation_m": ("elevation", "a number"),
     "reference_curve": ("reference_curve", "text"),
     "cleaning": ("cleaning", "text"),
+    "price_per_mwh": ("price", "a number"),
     "turbine_names": ("turbine", "a list"),
     "timezone": ("timezone", "text"),
     "dayfirst": ("dayfirst", "true or false"),

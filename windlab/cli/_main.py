@@ -7,11 +7,13 @@ __all__ = ['main']
 
 # %% ../../nbs/toolbox/cli/main.ipynb #4c5b71ef
 import sys
+from typing import Annotated
 
 import typer
 
 from .._extras import MissingExtraError
 from ._forecast import _forecast
+from ._help import REPORT_EXAMPLES, Grouped
 from ._lab import _lab
 from ._report import _report
 from ._service import _serve, _upgrade
@@ -30,13 +32,30 @@ _app = typer.Typer(
 )
 _db = typer.Typer(help="Look after the database.", no_args_is_help=True, rich_markup_mode=None)
 _app.command("lab", context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(_lab)
-_app.command("report")(_report)
+_app.command("report", cls=Grouped, epilog=REPORT_EXAMPLES)(_report)
 _app.command("uplift")(_uplift)
 _app.command("forecast")(_forecast)
 _app.command("simulate")(_simulate)
 _app.command("serve")(_serve)
 _db.command("upgrade")(_upgrade)
 _app.add_typer(_db, name="db")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"windlab {version('windlab')}")
+        raise typer.Exit
+
+
+@_app.callback()
+def _options(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None: ...
 
 
 def main() -> None:

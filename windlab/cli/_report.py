@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/toolbox/cli/report.ipynb #11a8e7ee
 import re
 import textwrap
+import webbrowser
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,7 +21,8 @@ from ..errors import DataError
 _WORTH_PRINTING = r"set aside|[Mm]erged|Skipped |was taken from|holds no number|made it |seems to name"
 _READING = "units timezone dayfirst na_values status_map decimal encoding separator header_line sheet shape "
 _READING += "turbine_names energy interval stamp"
-_ANALYSIS = "rated_power_kw cut_in_ms cut_out_ms hub_height_m elevation_m cleaning reference_curve"
+_ANALYSIS = "rated_power_kw cut_in_ms cut_out_ms hub_height_m elevation_m cleaning reference_curve "
+_ANALYSIS += "price_per_mwh"
 
 # %% ../../nbs/toolbox/cli/report.ipynb #4c065b55
 def _turbine_line(facts: dict[str, Any], estimated: bool) -> str:
@@ -91,6 +93,17 @@ def _say(summary: dict[str, Any], estimated: bool) -> None:
     for sentences in filter(None, summary["overview"].values()):
         typer.echo("\n" + textwrap.fill(_printable(sentences), 100, break_on_hyphens=False))
 
+
+def _say_actions(actions: list[dict[str, Any]]) -> None:
+    from windlab.report._words import worth
+
+    typer.echo("\nWhat to do:" if actions else "\nNothing that could be checked calls for action.")
+    for number, action in enumerate(actions[:3], 1):
+        text = _printable(f"{number}. {action['finding']} {worth(action)}. {action['action']}")
+        typer.echo(textwrap.fill(text, 100, subsequent_indent="   ", break_on_hyphens=False))
+    if actions[3:]:
+        typer.echo(f"The report has {len(actions) - 3:,} more.")
+
 # %% ../../nbs/toolbox/cli/report.ipynb #972961e2
 def _report(
     context: typer.Context,
@@ -114,6 +127,10 @@ def _report(
     cleaning: Annotated[
         str, typer.Option(metavar="METHOD", help="auto, or filters for the five rules.")
     ] = "auto",
+    price: Annotated[
+        float | None, typer.Option(metavar="MONEY", help="Of a MWh, in any currency, to value the actions.")
+    ] = None,
+    open_: Annotated[bool, typer.Option("--open", help="Show the page in a browser.")] = False,
     jobs: Annotated[int, typer.Option(metavar="N", help="Processes for a folder; -1 is every core.")] = -1,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Dask's, for a folder.")] = None,
     column: Annotated[
@@ -189,4 +206,7 @@ def _report(
     stored = config_bytes(as_used(settings, analysis.summary, bool(events)))
     page = analysis._save(output, progress, {FILE: stored})
     _say(analysis.summary, estimated="rated_power_kw" not in settings)
+    _say_actions(analysis.summary["actions"])
     typer.echo(f"\nWrote {page}")
+    if open_ and not webbrowser.open(page.resolve().as_uri()):
+        typer.echo("No browser could be started. Open that file by hand.", err=True)

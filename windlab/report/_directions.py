@@ -15,6 +15,7 @@ import pandas as pd
 from .._arrays import Ints
 from ..cleaning.sectors import sector_performance, weak_sectors
 from ._findings import Digest, Findings
+from ._words import natural
 from ..turbine import Turbine
 from ..wind.profile import direction_sector
 
@@ -72,6 +73,6 @@ def farm_directions(digests: Sequence[Digest], neighbors: pd.DataFrame | None) -
         "rose": pd.concat(roses).groupby(level=[0, 1]).sum().reset_index().to_dict("records"),
         "reference": "anemometer" if neighbors is None else "neighbors",
         "sectors_deg": relative.columns.tolist(),
-        "performance": {name: row.tolist() for name, row in relative.iterrows()},
+        "performance": {name: relative.loc[name].tolist() for name in sorted(relative.index, key=natural)},
         "weak_sectors": weak_sectors(table).sort_values("loss", ascending=False).to_dict("records"),
     }

@@ -37,6 +37,7 @@ from ._doubts import about_curves, about_readings, about_rules
 from ._findings import CLEANERS, Findings, Plan, opening_facts
 from ._losses import account
 from ._ratings import Estimate, evidence_of, settle
+from ._symptoms import symptoms_of
 from ._turbulence import against_turbulence
 from ..scada import mask_impossible, sampling_interval
 from ..turbine import Turbine
@@ -186,6 +187,8 @@ def examine(
         against_turbulence(found, counted, turbine)
         tick()
         found.losses = account(scada, turbine, facts, changes)
+        if found.losses:
+            found.symptoms = symptoms_of(counted, found.cleaning.keep, found.losses, turbine)
         tick()
     except DataError as error:
         facts["problem"] = str(error)

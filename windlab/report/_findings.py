@@ -25,6 +25,7 @@ from ..energy._hourly import Hourly
 from ..energy.losses import Losses
 from ..errors import DataError
 from ..io._curve_file import read_curve
+from ._symptoms import Symptoms
 from ..turbine import Turbine, _check_turbine
 
 CLEANERS: dict[str, Callable[..., CleaningResult]] = {
@@ -57,7 +58,10 @@ class Plan:
         elevation_m: float | None,
         cleaning: str,
         reference_curve: CurveSource,
+        price_per_mwh: float | None = None,
     ) -> None:
+        if price_per_mwh is not None:
+            check_number(price_per_mwh, "price_per_mwh (--price)", above=0, most=1e9)
         if elevation_m is not None:
             check_number(elevation_m, "elevation_m", least=-450, most=5500)
         if turbine is not None:
@@ -66,6 +70,7 @@ class Plan:
         specified = replace(turbine or Turbine(1), **settings)
         self.given = specified if turbine or "rated_power_kw" in settings else None
         self.settings, self.elevation_m, self.cleaning = dict(settings), elevation_m, cleaning
+        self.price_per_mwh = price_per_mwh and float(price_per_mwh)
         self.reference = _reference(reference_curve) or (specified if specified.power_curve else None)
 
 # %% ../../nbs/toolbox/report/findings.ipynb #ad79848c
@@ -79,6 +84,7 @@ class Digest:
     rose: pd.DataFrame | None = None
     sectors: pd.DataFrame | None = None
     figures: Sequence[object] = ()  # str() gives each as a PNG in base 64
+    symptoms: Symptoms | None = None
     evidence: _Evidence | None = None  # these two are all that a first look at a fleet returns
     hourly: Hourly | None = None
 
@@ -100,8 +106,9 @@ class Findings:
     losses: Losses | None = None
     rose: pd.DataFrame | None = None
     sectors: pd.DataFrame | None = None
+    symptoms: Symptoms | None = None
 
     def digest(self, figures: Sequence[object]) -> Digest:
         """These findings without anything that has a value for every row."""
         incidents = self.losses.incidents if self.losses else None
-        return Digest(self.facts, self.curves, incidents, self.rose, self.sectors, figures)
+        return Digest(self.facts, self.curves, incidents, self.rose, self.sectors, figures, self.symptoms)

@@ -6,12 +6,14 @@
 __all__ = ['CAUSE_WORDS', 'change_words', 'lost_share', 'worst_turbine', 'overview']
 
 # %% ../../nbs/toolbox/report/overview.ipynb #d9801088
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from .._tables import UNNAMED
+from ._words import called, day, mwh
 
 _Facts: TypeAlias = Mapping[str, Any]
 CAUSE_WORDS = {
@@ -23,16 +25,6 @@ CAUSE_WORDS = {
 _NOTABLE_GAP = 0.02  # between two curves; healthy turbines' anemometers differ by about this much in energy
 
 # %% ../../nbs/toolbox/report/overview.ipynb #9270d223
-def _mwh(value: float) -> str:
-    return f"{value:z,.{0 if abs(value) >= 100 else 1 if abs(value) >= 1 else 2}f} MWh"
-
-
-def _day(stamp: str) -> str:
-    """An ISO stamp's date in words."""
-    time = pd.Timestamp(stamp)
-    return f"{time.day} {time.month_name()} {time.year}"
-
-
 def _listed(items: Sequence[str]) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]] if items[1:] else items)
 
@@ -40,7 +32,8 @@ def _listed(items: Sequence[str]) -> str:
 def _who(some: Sequence[_Facts], everyone: Sequence[_Facts]) -> str:
     if len(some) == len(everyone):
         return "every turbine" if len(some) > 1 else "this turbine"
-    return _listed([facts["name"] for facts in some]) if len(some) <= 4 else f"{len(some):,} turbines"
+    names = [UNNAMED if facts["name"] == UNNAMED else called(facts["name"]) for facts in some]
+    return _listed(names) if len(some) <= 4 else f"{len(some):,} turbines"
 
 
 def _share(share: float) -> str:
@@ -55,9 +48,9 @@ def change_words(change: _Facts) -> str:
     """A lasting change, as a clause to follow "Its"."""
     kind, pct, degrees = change["kind"], change["change_pct"], change["change_deg"]
     when = (
-        f"from {_day(change['start'])} to {_day(change['end'])}"
+        f"from {day(change['start'])} to {day(change['end'])}"
         if change["end"]
-        else f"since {_day(change['start'])}"
+        else f"since {day(change['start'])}"
     )
     was, read = ("was", "read") if change["end"] else ("has been", "has read")
     up_to = "" if change["reached"] == change["start"] else "drifting, up to "
@@ -81,9 +74,9 @@ def _produced(summary: _Facts) -> str:
     timed = [facts for facts in summary["turbines"] if "start" in facts]
     first, last = min(facts["start"] for facts in timed), max(facts["end"] for facts in timed)
     name = timed[0]["name"]
-    who = f"The {len(timed):,} turbines" if timed[1:] else "The turbine" if name == UNNAMED else name
-    when = f"on {_day(first)}" if _day(first) == _day(last) else f"from {_day(first)} to {_day(last)}"
-    said = f"{who} produced {_mwh(summary['energy_mwh'])} {when} (UTC)."
+    who = f"The {len(timed):,} turbines" if timed[1:] else called(name, opening=True)
+    when = f"on {day(first)}" if day(first) == day(last) else f"from {day(first)} to {day(last)}"
+    said = f"{who} produced {mwh(summary['energy_mwh'])} {when} (UTC)."
     ratios = [facts["reference_ratio"] for facts in timed if facts.get("reference_ratio")]
     if ratios:
         typical = "a typical one" if timed[1:] else "it"
@@ -101,28 +94,28 @@ def _lost(summary: _Facts) -> str:
         return "No energy was lost to a stop or a fault that the data show."
     causes = sorted(CAUSE_WORDS, key=lambda cause: -losses[f"{cause}_mwh"])
     parts = [
-        f"{_mwh(losses[f'{cause}_mwh'])} to {CAUSE_WORDS[cause]}"
+        f"{mwh(losses[f'{cause}_mwh'])} to {CAUSE_WORDS[cause]}"
         for cause in causes
         if losses[f"{cause}_mwh"] >= min(0.005, total / 4)
     ]
     share = total / (total + max(summary["energy_mwh"], 0))
     how = f": {_listed(parts)}" if parts[1:] else f", all to {CAUSE_WORDS[causes[0]]}"
-    said = [f"The loss was {_mwh(total)}, {_share(share)} of what was possible{how}."]
+    said = [f"The loss was {mwh(total)}, {_share(share)} of what was possible{how}."]
     if lasting := [one for one in summary["changes"] if one["kind"] == "power" and one["lost_mwh"] > 0]:
         most = max(lasting, key=lambda change: change["lost_mwh"])
         whose = f"At {most['turbine']} the" if summary["turbines"][1:] else "The"
         said.append(
-            f"Of that, {_mwh(losses['lasting_mwh'])} went in lasting losses. "
-            f"{whose} {change_words(most)}, which cost {_mwh(most['lost_mwh'])}."
+            f"Of that, {mwh(losses['lasting_mwh'])} went in lasting losses. "
+            f"{whose} {change_words(most)}, which cost {mwh(most['lost_mwh'])}."
         )
     for worst in losses["costliest"][:1]:
-        where = f" at {worst['turbine']}" if summary["turbines"][1:] else ""
+        where = f" at {called(worst['turbine'])}" if summary["turbines"][1:] else ""
         length = (
             f"{worst['hours']:,.0f} hours" if worst["hours"] >= 2 else f"{60 * worst['hours']:.0f} minutes"
         )
         said.append(
             f"The costliest incident was {length} of {CAUSE_WORDS[worst['cause']]}{where}, "
-            f"starting on {_day(worst['start'])}, which cost {_mwh(worst['lost_mwh'])}."
+            f"starting on {day(worst['start'])}, which cost {mwh(worst['lost_mwh'])}."
         )
     return " ".join(said)
 
@@ -143,16 +136,16 @@ def _worst(summary: _Facts) -> str | None:
         others = pd.Series([lost_share(facts) for facts in turbines.values() if facts["name"] != name])
         usual = f" The others typically lost {_share(others.dropna().median())}." if others.count() else ""
         said.append(
-            f"{name} lost the largest share of its possible energy, "
-            f"{_share(lost_share(turbines[name]) or 0)} or {_mwh(losses['lost_mwh'])}, "
+            f"{called(name, opening=True)} lost the largest share of its possible energy, "
+            f"{_share(lost_share(turbines[name]) or 0)} or {mwh(losses['lost_mwh'])}, "
             f"chiefly to {CAUSE_WORDS[cause]}.{usual}"
         )
     counted = {one["turbine"] for one in summary["changes"] if one["kind"] == "power" and one["lost_mwh"] > 0}
     ratios = {name: ratio for name, ratio in summary["peer_ratios"].items() if name not in counted}
     if ratios and ratios[lowest := min(ratios, key=lambda name: ratios[name])] < 1 - _NOTABLE_GAP:
         said.append(
-            f"Even while running normally, {lowest} makes {_gap(ratios[lowest])} than the farm's median "
-            "curve. That is not counted as lost, and may be the turbine or its anemometer."
+            f"Even while running normally, {called(lowest)} makes {_gap(ratios[lowest])} than the farm's "
+            "median curve. That is not counted as lost, and may be the turbine or its anemometer."
         )
     if suspects := [turbines[name] for name in summary["suspect_anemometers"]]:
         said.append(
@@ -161,7 +154,8 @@ def _worst(summary: _Facts) -> str | None:
             "Check the anemometer first."
         )
     if failed := [facts for facts in turbines.values() if facts["problem"]]:
-        said.append(f"{_who(failed, summary['turbines'])} could not be analysed, and may be worse.")
+        who = re.sub("^turbine ", "Turbine ", _who(failed, summary["turbines"]))
+        said.append(f"{who} could not be analysed, and may be worse.")
     return " ".join(said) or "No turbine stands out."
 
 # %% ../../nbs/toolbox/report/overview.ipynb #5579d0fa
@@ -193,7 +187,7 @@ def _trust(summary: _Facts) -> str:
     ):
         verdict = "Use these figures with care."
     else:
-        verdict = "The data are sound."
+        verdict = "The data are sound, as far as they were checked."
     said = [
         verdict,
         f"Readings cover {coverage:.1%} of the period, and {kept:.1%} of the {summary['rows']:,} rows show "

@@ -19,6 +19,7 @@ from matplotlib.colors import LinearSegmentedColormap, to_hex
 from .. import plots
 from ._figures import HIGHEST, LOWEST
 from ._overview import CAUSE_WORDS, change_words, lost_share
+from ._words import called, worth
 
 _LESSONS = {
     "02_scada": "Meeting real SCADA",
@@ -97,6 +98,8 @@ def _templates() -> jinja2.Environment:
         "gap": _gap,
         "stamp": lambda time: str(time)[:16].replace("T", " "),
         "point": _point,
+        "called": called,
+        "worth": worth,
         "change_words": change_words,
         "lost_share": lost_share,
         "color": plots.reason_color,
@@ -109,8 +112,14 @@ def render(summary: Mapping[str, Any], **parts: Any) -> str:
     """The whole page. `parts` are the figures and whatever else the summary does not hold."""
     templates = _templates()
     templates.globals |= {"lessons": _LESSONS, "lessons_url": _lessons_url(), "causes": CAUSE_WORDS}
+    shown = {
+        facts["name"]: f"turbine-{number}"
+        for number, facts in enumerate(summary["turbines"], 1)
+        if facts["name"] in parts["figures"] or facts["problem"] or facts["warnings"]
+    }
     return templates.get_template("report.html").render(
         summary,
+        sections=shown,
         meanings=_MEANINGS | (_AUTO_MEANINGS if summary["cleaning"] == "auto" else {}),
         sectors=summary["directions"] and _sectors(summary["directions"]),
         **parts,

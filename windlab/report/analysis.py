@@ -58,8 +58,11 @@ class Analysis(Report):
         digests: list[Digest],
         cleaning: str,
         change_notes: Sequence[str] = (),
+        price_per_mwh: float | None = None,
     ) -> None:
-        super().__init__(digests, scada.attrs, cleaning, against_neighbors(scada, parts), change_notes)
+        super().__init__(
+            digests, scada.attrs, cleaning, against_neighbors(scada, parts), change_notes, price_per_mwh
+        )
         self.rows = _flagged_rows(scada, parts)
 
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -73,10 +76,11 @@ def analyze(
     elevation_m: float | None = None,
     cleaning: str = "auto",
     reference_curve: CurveSource = None,
+    price_per_mwh: float | None = None,
     progress: bool = True,
     **settings: Any,
 ) -> Analysis:
-    """Flag each turbine's rows, and measure its power curve, annual energy and lost energy.
+    """Flag each turbine's rows, measure its power curve and lost energy, and rank what to do about it.
 
     Without `turbine`, rated power is estimated from the plateaus, once for each model. Further keywords, such
     as `cut_in_ms`, set fields of the `Turbine`. `elevation_m`, the ground's height above sea level, lets a
@@ -86,11 +90,12 @@ def analyze(
 
     `reference_curve` is a maker's curve to compare with: a file or a table of wind_speed_ms and power_kw at
     1.225 kg/m³, or a `Turbine` that has a curve. By default it is the table in `turbine`, if there is one.
+    `price_per_mwh`, in any currency, puts money on the actions.
     """
     require(scada, "time", "wind_speed_ms", "power_kw")
     scada, strays = without_strays(scada)
     scada.attrs["notes"] = [*scada.attrs.get("notes", []), *strays]
-    plan = Plan(turbine, settings, elevation_m, cleaning, reference_curve)
+    plan = Plan(turbine, settings, elevation_m, cleaning, reference_curve, price_per_mwh)
     if scada.empty:
         raise DataError("The table has no rows.")
 
@@ -112,4 +117,4 @@ def analyze(
             parts.append((rows, found))
             digests.append(found.digest(turbine_figures(found, own["power_kw"])))
             bar.update(3 * number - bar.n)
-    return Analysis(scada, parts, digests, cleaning, notes)
+    return Analysis(scada, parts, digests, cleaning, notes, plan.price_per_mwh)

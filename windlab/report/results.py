@@ -21,6 +21,7 @@ import pandas as pd
 from .._files import csv_bytes, write_files
 from .._tables import stacked
 from ..errors import DataError
+from ._actions import find_actions, unchecked
 from ._curve_comparison import against_peers, peer_ratios, without_suspects
 from ._directions import farm_directions
 from ._figures import farm_figures
@@ -29,6 +30,7 @@ from ._losses import farm_account
 from ._overview import overview, worst_turbine
 from ._page import render
 from ._turbulence_figures import turbulence_figures
+from ._words import natural
 
 _FORMAT_VERSION = 1
 _FILES = ("report.html", "summary.json", "rows.csv", "curves.csv", "bins.csv", "incidents.csv")
@@ -69,7 +71,9 @@ class Report:
         cleaning: str,
         neighbors: pd.DataFrame | None = None,
         change_notes: Sequence[str] = (),
+        price_per_mwh: float | None = None,
     ) -> None:
+        digests = sorted(digests, key=lambda digest: natural(digest.facts["name"]))
         turbines = [digest.facts for digest in digests]
         if all(facts["problem"] for facts in turbines):
             who = f"No turbine can be analysed. {turbines[0]['name']}: " if len(turbines) > 1 else ""
@@ -99,6 +103,10 @@ class Report:
         )
         self.summary["worst_turbine"] = worst_turbine(self.summary["turbines"])
         self.summary["overview"] = overview(self.summary)
+        symptoms = {one.facts["name"]: one.symptoms for one in digests if one.symptoms}
+        self.summary["price_per_mwh"] = price_per_mwh
+        self.summary["actions"] = _plain(find_actions(self.summary, symptoms, price_per_mwh))
+        self.summary["unchecked"] = unchecked(self.summary, symptoms)
         self.curves = stacked({one.facts["name"]: one.curves for one in digests if one.curves is not None})
         self.bins, self.aep = (
             stacked({facts["name"]: pd.DataFrame(facts[key]) for facts in turbines if key in facts})
