@@ -4,6 +4,9 @@ FLOORS := build/floors
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 NOTEBOOKS = $(wildcard nbs/*.ipynb)
 
+# The checks solve exercises, which must not count as a learner's.
+check test test-notebooks test-floors outputs: export WINDLAB_PROGRESS = /dev/null
+
 # Without cached bytecode, each of the tests' many processes would compile pandas and the rest anew.
 unexport PYTHONDONTWRITEBYTECODE
 

@@ -58,7 +58,7 @@ def run() -> None:
     print_table("A year held out, in MWh", ["Fitted on", "Year", "Made", "Expected", "Lower", "Upper"], rows)
 
     found = []
-    for record, reanalysis, made in map(simulated, range(1000, 1100)):
+    for record, reanalysis, made in map(simulated, range(2000, 2100)):
         levels = wl.operational_yield(record, reanalysis, V80).exceedance([1, 10])
         one, ten = levels["p90_mwh"]
         found.append([(made > one).mean(), made.mean() > ten, levels["p50_mwh"].iloc[0] / made.mean() - 1])

@@ -21,6 +21,7 @@ settings.register_profile("repeatable", deadline=None, derandomize=True, max_exa
 settings.register_profile("thorough", deadline=None, max_examples=2000)
 settings.load_profile("repeatable")
 os.environ.pop("WINDLAB_DATABASE_URL", None)  # no test may touch the database that you work with
+os.environ["WINDLAB_PROGRESS"] = os.devnull  # nor mark your exercises as solved
 
 
 def pytest_collection_modifyitems(items):

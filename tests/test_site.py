@@ -135,6 +135,7 @@ def test_every_lesson_has_its_figures_formulas_and_folded_solutions(site, pages)
         assert sum(tag.text == "Solution" for tag in folded) == prose.count("<summary>Solution<") > 0
         assert len(lesson.select("div.formula svg")) >= prose.count("$$") // 2
         assert len(lesson.select(".cell_output img")) >= 4
+        assert (site / "nbs" / lesson.select_one("a.download")["href"]).read_bytes() == notebook.read_bytes()
         assert "#| " not in "".join(tag.text for tag in lesson.select(".cell_input"))
 
 

@@ -82,12 +82,14 @@ def glossary_entry(entry: re.Match[str]) -> str:
     return f"```{{glossary}}\n{term}\n  {meaning}(../nbs/{lesson}{section})\n```"
 
 
-def without_directives(text: str, orphan: bool) -> str:
-    """Take out nbdev's directives. Hidden checks are left out, and hidden code of the package is folded."""
+def for_the_site(text: str, name: str, orphan: bool) -> str:
+    """Offer the notebook for download, leave out its hidden checks, and fold the package's hidden code."""
     notebook = json.loads(text)
     notebook["metadata"]["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     if orphan:  # in no table of contents, which Sphinx would copy for every page's sidebar
         notebook["metadata"]["orphan"] = True
+    opening = notebook["cells"][0]
+    opening["source"] = "".join(opening["source"]) + f"\n\n[Download this notebook](path:{name}.ipynb)"
     for cell in notebook["cells"]:
         if cell["cell_type"] == "code":
             text = "".join(cell["source"])
@@ -102,7 +104,7 @@ def without_directives(text: str, orphan: bool) -> str:
 def prepare(app: Sphinx, docname: str, source: list[str]) -> None:
     """Change a page as Sphinx reads it."""
     if docname.startswith("nbs/"):
-        source[0] = without_directives(source[0], orphan=docname.startswith("nbs/toolbox/"))
+        source[0] = for_the_site(source[0], Path(docname).name, orphan=docname.startswith("nbs/toolbox/"))
     elif docname == "docs/index":
         source[0] += f"\n{sidebar()}"
     elif docname == "docs/toolbox":

@@ -1,3 +1,4 @@
+from ._solved import progress as progress
 from ._upload import upload as upload
 from .checker import check as check
 from .mystery import MysteryFarm as MysteryFarm

@@ -19,6 +19,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from ._solved import record
+
 # %% ../../nbs/toolbox/course/checker.ipynb #2e1fda35
 @dataclass(frozen=True, eq=False)
 class _Exercise:
@@ -129,7 +131,8 @@ def _find(name: str) -> _Exercise | None:
 def check(exercise: str, function: Callable[..., Any]) -> _Verdict:
     """Try `function` as the answer to an exercise such as "01.2". It never raises.
 
-    The result displays itself, and its `status` is "not attempted", "wrong" or "right".
+    The result displays itself, and its `status` is "not attempted", "wrong" or "right". A right
+    answer is noted for `progress`.
     """
     found = _find(exercise)
     if found is None:
@@ -140,8 +143,11 @@ def check(exercise: str, function: Callable[..., Any]) -> _Verdict:
         return _Verdict("wrong", "Pass the function itself, without brackets after its name.")
     try:
         with warnings.catch_warnings(action="ignore"):
-            return _judge(found, function)
+            verdict = _judge(found, function)
     except NotImplementedError:
         return _Verdict("not attempted", "The function is not written yet.")
     except (Exception, SystemExit) as error:
         return _Verdict("wrong", f"Your function raised {type(error).__name__}: {error}")
+    if verdict.status == "right":
+        record(exercise)
+    return verdict

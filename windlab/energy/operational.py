@@ -200,7 +200,13 @@ def _assemble(
     doubts["length of the reanalysis"] = weather / len(yearly) ** 0.5
     notes.append(f"The long term is {yearly.index[0]} to {yearly.index[-1]}.")
     return OperationalYield(
-        gross_mwh, losses, pd.DataFrame(by_year), fits, notes, doubts, np.hypot(weather, own_error)
+        gross_mwh,
+        losses,
+        pd.DataFrame(by_year),
+        fits,
+        notes,
+        doubts,
+        np.hypot(weather, doubts["future losses"]),
     )
 
 # %% ../../nbs/28_operational.ipynb #d42e28da
