@@ -69,6 +69,14 @@ def test_lesson_is_whole(path):
     assert str(ROOT) not in text and "vnd.jupyter.widget" not in text
 
 
+@pytest.mark.parametrize("path", LESSONS[1:], ids=lambda path: f"lesson{path.stem}")
+def test_each_question_of_the_quiz_has_one_right_answer_and_explains_the_others(path):
+    prose = "\n".join("".join(cell["source"]) for cell in cells(path))
+    questions = re.split(r"\*\*\d\.\*\*", prose.partition("## Quiz")[2].partition("\n## ")[0])[1:]
+    marks = [sorted(re.findall(r"</summary>\s+([✓✗]) .{12}", question)) for question in questions]
+    assert len(marks) >= 3 and all(found == ["✓", "✗", "✗"] for found in marks)
+
+
 @pytest.mark.parametrize(
     "function",
     [lambda *_: 1 / 0, lambda: 1, lambda *_: "text", lambda *_: object(), lambda *_: [[1], [2, 3]], 42, exit],
