@@ -70,6 +70,7 @@ def changed(base: str) -> list[str]:
 def tests_of(name: str) -> list[str]:
     """The test files that are closest to a changed file."""
     if not name.startswith("windlab/"):
+        name = name.replace("learner_answers", "test_course")
         return [name] if fnmatch(name, "tests/test_*.py") else []
     fitting = (names for patterns, names in TESTS.items() for p in patterns.split() if fnmatch(name[8:], p))
     return [f"tests/test_{topic}.py" for topic in next(fitting).split()]

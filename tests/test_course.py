@@ -4,14 +4,17 @@ import importlib
 import json
 import re
 import runpy
+from dataclasses import replace
 from pathlib import Path
 
+import learner_answers
 import numpy as np
 import pandas as pd
 import pytest
 
 import windlab as wl
 from windlab.course import check, sliders
+from windlab.course.checker import _prepared
 
 ROOT = Path(__file__).parents[1]
 LESSONS = sorted(ROOT.glob("nbs/*.ipynb"))
@@ -39,6 +42,28 @@ def define(code, name):
     return namespace[name]
 
 
+def assert_no_constant_passes(key):
+    exercise = registered(key)[key]
+    cases, result_of = _prepared(exercise)
+    right = [result_of(exercise.reference, number) for number in range(len(cases))]
+    for constant in [*right, 0]:
+        assert check(key, lambda *_, constant=constant: constant).status == "wrong"
+    if isinstance(right[0], str):
+        assert len(set(right)) >= 3, "a name is too easily guessed"
+
+
+def assert_slips_are_far_out_and_named(key):
+    exercise = registered(key)[key]
+    cases, result_of = _prepared(exercise)
+    lenient = replace(exercise, rtol=max(2 * exercise.rtol, 0.01), atol=2 * exercise.atol)
+    assert len(exercise.slips) >= 3
+    for words, wrong in exercise.slips.items():
+        verdict = check(key, wrong)
+        assert verdict.status == "wrong" and verdict.detail.endswith(words), (words, verdict)
+        pairs = [(result_of(wrong, n), result_of(exercise.reference, n)) for n in range(len(cases))]
+        assert not all(lenient.agree(*pair) for pair in pairs), f"too near the right answer: {words}"
+
+
 @pytest.mark.parametrize(("key", "name", "stub", "answer"), [e for p in LESSONS for e in exercises_of(p)])
 def test_exercise(key, name, stub, answer):
     assert "<summary>Hint</summary>" in answer
@@ -46,11 +71,16 @@ def test_exercise(key, name, stub, answer):
     verdict = check(key, define(solution, name))
     assert verdict.status == "right", verdict
     assert check(key, define(stub, name)).status == "not attempted"
-    slips = registered(key)[key].slips
-    assert slips
-    for words, wrong in slips.items():
+    if key not in learner_answers.RIGHT:
+        assert all(words in check(key, wrong).detail for words, wrong in registered(key)[key].slips.items())
+        return
+    verdict = check(key, learner_answers.RIGHT[key])
+    assert verdict.status == "right", f"the second answer: {verdict}"
+    assert_no_constant_passes(key)
+    assert_slips_are_far_out_and_named(key)
+    for words, wrong in learner_answers.WRONG[key]:
         verdict = check(key, wrong)
-        assert verdict.status == "wrong" and words in verdict.detail
+        assert verdict.status == "wrong" and words in verdict.detail, (wrong.__name__, verdict)
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: f"lesson{path.stem}")

@@ -13,7 +13,7 @@ import importlib
 import textwrap
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -30,6 +30,15 @@ class _Exercise:
     starter: Callable[..., Any] | None = None  # what the code handed out for debugging computes
     rtol: float = 1e-4
     atol: float = 1e-9
+    inspect: Callable[..., str] | None = None  # given the answer and the arguments: what is amiss, or ""
+
+    def run(self, function: Callable[..., Any], case: tuple[Any, ...]) -> Any:
+        arguments = copy.deepcopy(case)
+        answer = function(*arguments)
+        if answer is None or answer is ... or self.inspect is None:
+            return answer
+        amiss = self.inspect(answer, *arguments)
+        return f"{_brief(answer)}, {amiss}" if amiss else answer
 
     def agree(self, answer: Any, expected: Any) -> bool:
         if isinstance(expected, pd.Series) and isinstance(answer, pd.Series):
@@ -38,6 +47,9 @@ class _Exercise:
             if str(getattr(answer.dtype, "tz", "")) != str(getattr(expected.dtype, "tz", "")):
                 return False
             answer = answer.reindex(expected.index)
+        tables = isinstance(expected, pd.DataFrame) and isinstance(answer, pd.DataFrame)
+        if tables and answer.shape == expected.shape and set(answer) == set(expected):
+            answer = answer[expected.columns]
         try:
             if np.asarray(expected).dtype.kind not in "biuf":
                 return bool(np.array_equal(np.asarray(answer), np.asarray(expected)))
@@ -83,21 +95,34 @@ def _brief(value: Any) -> str:
     return textwrap.shorten(str(value), 70, placeholder="…")
 
 # %% ../../nbs/toolbox/course/checker.ipynb #c9ce848b
+_UNCHANGED = "The bug is still there."
+
+
 @functools.lru_cache(maxsize=1)
 def _prepared(exercise: _Exercise) -> tuple[Sequence[tuple[Any, ...]], Callable[..., Any]]:
     """The cases, and our own functions' answers by case. They are kept while a learner tries again."""
     cases = exercise.cases()
-    return cases, functools.cache(lambda ours, number: ours(*copy.deepcopy(cases[number])))
+    return cases, functools.cache(lambda ours, number: exercise.run(ours, cases[number]))
+
+
+def _likeness(exercise: _Exercise, answers: list[Any]) -> str:
+    """The words for the known mistake that gives these answers, if there is one."""
+    _, result_of = _prepared(exercise)
+    known = {_UNCHANGED: exercise.starter, **exercise.slips} if exercise.starter else exercise.slips
+    exact = replace(exercise, rtol=1e-7, atol=1e-12)
+    for judge in (exact, exercise):
+        for words, wrong in known.items():
+            if all(judge.agree(answer, result_of(wrong, number)) for number, answer in enumerate(answers)):
+                return words
+    constant = len(answers) > 1 and all(exact.agree(answer, answers[0]) for answer in answers[1:])
+    return "It gives that same answer in every case." if constant else ""
 
 
 def _judge(exercise: _Exercise, function: Callable[..., Any]) -> _Verdict:
     cases, result_of = _prepared(exercise)
-    answers = [function(*copy.deepcopy(case)) for case in cases]
+    answers = [exercise.run(function, case) for case in cases]
     if all(answer is None or answer is ... for answer in answers):
         return _Verdict("not attempted", "Make the function return its answer, then run both cells again.")
-
-    def matches(other: Callable[..., Any]) -> bool:
-        return all(exercise.agree(answer, result_of(other, number)) for number, answer in enumerate(answers))
 
     for number, (case, answer) in enumerate(zip(cases, answers, strict=True)):
         expected = result_of(exercise.reference, number)
@@ -110,9 +135,9 @@ def _judge(exercise: _Exercise, function: Callable[..., Any]) -> _Verdict:
                     for pair in zip(np.asarray(answer), np.asarray(expected), strict=True)
                 ]
                 detail += "" if all(same) else f" They first differ at position {same.index(False)}."
-            if exercise.starter and matches(exercise.starter):
-                return _Verdict("not attempted", f"The bug is still there. {detail}")
-            slip = next((words for words, wrong in exercise.slips.items() if matches(wrong)), "")
+            slip = _likeness(exercise, answers)
+            if slip == _UNCHANGED:
+                return _Verdict("not attempted", f"{slip} {detail}")
             return _Verdict("wrong", f"{detail} {slip}".strip())
     return _Verdict("right", f"It passed {len(cases)} of {len(cases)} cases." if cases[1:] else "It passed.")
 

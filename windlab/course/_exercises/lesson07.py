@@ -12,7 +12,7 @@ import pandas as pd
 from ... import datasets, physics
 from ..._arrays import Floats
 from ..checker import _Exercise
-from ...curves.bins import BinnedCurve, annual_energy
+from ...curves.bins import BinnedCurve, annual_energy, normalize_power
 
 # %% ../../../nbs/toolbox/course/exercises/lesson07.ipynb #6d66a939
 def _running(turbine: str) -> pd.DataFrame:
@@ -25,7 +25,8 @@ def _bin_cases() -> list[tuple[Floats, Floats, float]]:
     rows = _running("R80736")
     rows["wind_speed_ms"] += 0.003  # off the edges, so that any way of rounding will do
     return [
-        (rows["wind_speed_ms"].to_numpy(), rows["power_kw"].to_numpy(), centre) for centre in (6, 8.5, 11)
+        (rows["wind_speed_ms"].to_numpy(), rows["power_kw"].to_numpy(), centre)
+        for centre in (6, 8.5, 11, 4.5)
     ]
 
 
@@ -33,11 +34,30 @@ def _mean_between(speed: Floats, power: Floats, low: float, high: float) -> floa
     return float(power[(speed >= low) & (speed < high)].mean())
 
 
+def _climates() -> list[tuple[pd.DataFrame, float]]:
+    cases = []
+    for name, mean_ms in [("R80721", 6.5), ("R80790", 9), ("R80711", 11)]:
+        rows = _running(name)[::2]
+        speed = rows["wind_speed_ms"] * np.cbrt(rows["air_density_kg_m3"] / 1.225)
+        cases.append((rows[speed < 14.7], mean_ms))
+    return cases
+
+
 def _aep_mwh(
-    scada: pd.DataFrame, mean_ms: float, exponent: float = 1 / 3, kind: str = "extrapolated"
+    scada: pd.DataFrame,
+    mean_ms: float,
+    exponent: float = 1 / 3,
+    kind: str = "extrapolated",
+    out_ms: float = 25,
 ) -> float:
     speed = scada["wind_speed_ms"] * np.power(scada["air_density_kg_m3"] / 1.225, exponent)
-    return float(annual_energy(BinnedCurve().fit(speed, scada["power_kw"]), mean_ms)[f"{kind}_mwh"].item())
+    curve = BinnedCurve().fit(speed, scada["power_kw"])
+    return float(annual_energy(curve, mean_ms, cut_out_ms=out_ms)[f"{kind}_mwh"].item())
+
+
+def _as_if_stalling(scada: pd.DataFrame, mean_ms: float) -> float:
+    power_kw = normalize_power(scada["power_kw"], scada["air_density_kg_m3"])
+    return _aep_mwh(scada.assign(power_kw=power_kw), mean_ms, 0)
 
 # %% ../../../nbs/toolbox/course/exercises/lesson07.ipynb #dbdab5b7
 EXERCISES = {
@@ -49,6 +69,8 @@ EXERCISES = {
             "Uncertainty falls with the square root of N, so square the ratio.": lambda std, target: (
                 std / target / 6
             ),
+            "Six rows make an hour, so divide by six.": lambda std, target: (std / target) ** 2 * 6,
+            "The ratio is upside down.": lambda std, target: (target / std) ** 2 / 6,
         },
     ),
     "07.2": _Exercise(
@@ -63,16 +85,30 @@ EXERCISES = {
             "Only the lower edge has moved.": lambda speed, power, centre: _mean_between(
                 speed, power, centre - 0.25, centre + 0.5
             ),
+            "Only the upper edge has moved.": lambda speed, power, centre: _mean_between(
+                speed, power, centre, centre + 0.25
+            ),
+            "Now the bin ends at its centre.": lambda speed, power, centre: _mean_between(
+                speed, power, centre - 0.5, centre
+            ),
         },
         starter=lambda speed, power, centre: _mean_between(speed, power, centre, centre + 0.5),
+        rtol=0.001,
     ),
     "07.3": _Exercise(
-        lambda: [(_running("R80721"), 6.5), (_running("R80790"), 9)],
+        _climates,
         _aep_mwh,
         {
             "The speeds were not normalised.": lambda scada, mean: _aep_mwh(scada, mean, 0),
             "The density ratio is upside down.": lambda scada, mean: _aep_mwh(scada, mean, -1 / 3),
             "That is the measured AEP.": lambda scada, mean: _aep_mwh(scada, mean, kind="measured"),
+            "Speed goes with the cube root of the density ratio.": lambda scada, mean: _aep_mwh(
+                scada, mean, 1
+            ),
+            "This turbine pitches, so normalise the speed and not the power.": _as_if_stalling,
+            "Power is counted past cut-out.": lambda scada, mean: _aep_mwh(scada, mean, out_ms=70),
+            "That is in kWh.": lambda scada, mean: 1000 * _aep_mwh(scada, mean),
         },
+        rtol=0.005,  # the lesson's sum, written out by hand, is right too
     ),
 }

@@ -8,9 +8,9 @@ __all__ = ['EXERCISES']
 # %% ../../../nbs/toolbox/course/exercises/lesson08.ipynb #6cf16f73
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 from statsmodels.robust.norms import TukeyBiweight
 
-from ... import datasets
 from ..._arrays import Floats
 from ..checker import _Exercise
 from ...curves._anchors import tricube
@@ -28,6 +28,19 @@ def _knee_kw(scada: pd.DataFrame, frac: float) -> float:
 def _ranked(scada: pd.DataFrame, fracs: list[float]) -> list[float]:
     return list(cross_validate_frac(scada["wind_speed_ms"], scada["power_kw"], fracs).sort_values().index)
 
+
+def _record(seed: int, noise_kw: float) -> pd.DataFrame:
+    rng, rows = np.random.default_rng(seed), np.arange(400)
+    speed = np.interp(rows, np.linspace(0, 399, 6), [4, 17, 5, 18, 4, 16]) + rng.normal(0, 0.1, 400)
+    power = 2000 * np.minimum(speed / 13, 1) ** 3 + lfilter([0.6], [1, -0.8], rng.normal(0, noise_kw, 400))
+    time = pd.date_range("2022-01-10", periods=400, freq="10min", tz="UTC")
+    return pd.DataFrame({"time": time, "wind_speed_ms": speed, "power_kw": power})
+
+
+def _by_training_error(scada: pd.DataFrame, fracs: list[float]) -> float:
+    x, y = scada["wind_speed_ms"], scada["power_kw"]
+    return _knee_kw(scada, min(fracs, key=lambda frac: np.abs(Lowess(frac).fit(x, y).predict(x) - y).mean()))
+
 # %% ../../../nbs/toolbox/course/exercises/lesson08.ipynb #46dcc307
 EXERCISES = {
     "08.1": _Exercise(
@@ -39,7 +52,9 @@ EXERCISES = {
                 (1 - np.minimum(d / radius, 1) ** 3) ** 3
             ),
             "Those are bisquare weights; the tricube has cubes.": _bisquare,
+            "Cube the bracket too.": lambda d, radius: 1 - np.minimum(np.abs(d) / radius, 1) ** 3,
         },
+        rtol=0.0001,
     ),
     "08.2": _Exercise(
         lambda: [
@@ -52,13 +67,18 @@ EXERCISES = {
             "Take the absolute values before the median, not after.": lambda r: _bisquare(
                 r, 6 * abs(np.median(r))
             ),
+            "Keep the factor of 6.": lambda r: _bisquare(r, np.median(np.abs(r))),
+            "Measure the residuals from zero, not from their own median.": lambda r: _bisquare(
+                r, 6 * np.median(np.abs(r - np.median(r)))
+            ),
         },
         starter=lambda residual: _bisquare(residual, 6 * np.abs(residual).mean()),
     ),
     "08.3": _Exercise(
         lambda: [
-            (datasets.la_haute_borne("R80736", 2014)[:9000], [0.5, 0.0005, 0.03, 0.15]),
-            (datasets.la_haute_borne("R80721", 2015)[:6000], [0.3, 0.6, 0.04]),
+            (_record(0, 150), [0.6, 0.015, 0.25]),
+            (_record(4, 200), [0.3, 0.02, 0.9, 0.01]),
+            (_record(8, 10), [0.3, 0.06, 0.6]),
         ],
         lambda scada, fracs: _knee_kw(scada, _ranked(scada, fracs)[0]),
         {
@@ -66,8 +86,12 @@ EXERCISES = {
             "That fit uses the frac with the largest error.": lambda scada, fracs: _knee_kw(
                 scada, _ranked(scada, fracs)[-1]
             ),
+            "That frac does best on the rows that it was fitted to. Judge it on hidden ones.": (
+                _by_training_error
+            ),
             "The narrowest window is not always the best.": lambda scada, fracs: _knee_kw(scada, min(fracs)),
             "That is the best frac; now fit with it.": lambda scada, fracs: _ranked(scada, fracs)[0],
         },
+        rtol=0.01,  # another library's LOWESS is right too
     ),
 }

@@ -20,16 +20,23 @@ def _interval_cases() -> list[tuple[QuantileLowess, Floats, Floats]]:
     rows = datasets.la_haute_borne("R80736", 2015).dropna()
     x, y = rows["wind_speed_ms"].to_numpy(), rows["power_kw"].to_numpy()
     fits = [QuantileLowess(levels, 0.05).fit(x[:4000], y[:4000]) for levels in ([0.16, 0.84], [0.05, 0.7])]
-    return [(fitted, x[9000:12_000], y[9000:12_000]) for fitted in fits]
+    x, y = x[9000:12_000], y[9000:12_000]
+    on_an_end = np.where(np.arange(len(x)) % 4 == 0, fits[0].predict(x)[:, 0], y)
+    return [(fits[0], x, y), (fits[1], x, y), (fits[0], x, on_an_end)]
 
 
 def _share_outside(interval: QuantileLowess, x: Floats, y: Floats) -> float:
     return float(np.mean(np.abs(np.sign(y[:, None] - interval.predict(x)).sum(axis=1)) == 2))
 
 
-def _quantile_kw(scada: pd.DataFrame, speed_ms: float, level: float) -> float:
-    curve = QuantileLowess([level], 0.05).fit(scada["wind_speed_ms"], scada["power_kw"])
+def _quantile_kw(scada: pd.DataFrame, speed_ms: float, level: float, frac: float = 0.05) -> float:
+    curve = QuantileLowess([level], frac).fit(scada["wind_speed_ms"], scada["power_kw"])
     return float(curve.predict([speed_ms]).item())
+
+
+def _buyers() -> list[tuple[pd.DataFrame, float]]:
+    cases = [("R80736", 12), ("R80790", 13), ("R80790", 7)]
+    return [(datasets.la_haute_borne(name, 2015)[:9000], speed_ms) for name, speed_ms in cases]
 
 # %% ../../../nbs/toolbox/course/exercises/lesson09.ipynb #ccdb1012
 EXERCISES = {
@@ -40,6 +47,15 @@ EXERCISES = {
             "That is the share outside.": _share_outside,
             "Only the upper curve was checked.": lambda interval, x, y: np.mean(
                 y <= interval.predict(x)[:, 1]
+            ),
+            "Only the lower curve was checked.": lambda interval, x, y: np.mean(
+                y >= interval.predict(x)[:, 0]
+            ),
+            "Rows that lie exactly on an end count as inside.": lambda interval, x, y: np.mean(
+                np.sign(y[:, None] - interval.predict(x)).prod(axis=1) < 0
+            ),
+            "That is the coverage that was promised. Count the rows.": lambda interval, x, y: np.ptp(
+                interval.quantiles
             ),
         },
         rtol=2e-3,
@@ -52,21 +68,31 @@ EXERCISES = {
         {
             "Both sides now have the same price.": lambda actual, predicted, q: (
                 q * np.abs(actual - predicted).mean()
-            )
+            ),
+            "That is the sum of the losses, not their mean.": lambda actual, predicted, q: (
+                len(actual) * mean_pinball_loss(actual, predicted, alpha=q)
+            ),
+            "A loss is never negative: keep the maximum, and turn the residual round.": (
+                lambda actual, predicted, q: -mean_pinball_loss(actual, predicted, alpha=q)
+            ),
         },
         starter=lambda actual, predicted, level: mean_pinball_loss(actual, predicted, alpha=1 - level),
     ),
     "09.3": _Exercise(
-        lambda: [
-            (datasets.la_haute_borne(name, 2015)[:9000], v) for name, v in [("R80721", 7), ("R80736", 9.5)]
-        ],
+        _buyers,
         lambda scada, speed: _quantile_kw(scada, speed, 0.1),
         {
             "That power is exceeded only one time in ten.": lambda scada, speed: _quantile_kw(
                 scada, speed, 0.9
             ),
             "That is the median.": lambda scada, speed: _quantile_kw(scada, speed, 0.5),
+            "The default window cuts the knee: pass frac=0.05.": lambda scada, speed: _quantile_kw(
+                scada, speed, 0.1, 0.2
+            ),
+            "Leave the stops in, since the buyer suffers them too.": lambda scada, speed: _quantile_kw(
+                scada[scada["power_kw"] > 0], speed, 0.1
+            ),
         },
-        rtol=0.01,  # more anchors than the default are a fair choice
+        rtol=0.02,  # more anchors than the default, or a line fitted at that very speed, are fair
     ),
 }

@@ -6,14 +6,16 @@
 __all__ = ['EXERCISES']
 
 # %% ../../../nbs/toolbox/course/exercises/lesson10.ipynb #565cc4a8
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 from ... import datasets
 from ..._arrays import Floats
 from ..checker import _Exercise
-from ...curves.bins import BinnedCurve
-from ...curves.bootstrap import bootstrap_band, bootstrap_curves
+from ...curves.bootstrap import bootstrap_band
 from ...curves.lowess import Lowess
 
 # %% ../../../nbs/toolbox/course/exercises/lesson10.ipynb #8806337b
@@ -32,16 +34,24 @@ def _records() -> list[tuple[pd.DataFrame, float]]:
     ]
 
 
-def _width_kw(rows: pd.DataFrame, at_ms: float) -> float:
-    band = bootstrap_band(Lowess(0.1), rows["wind_speed_ms"], rows["power_kw"], at_ms)
+def _width_kw(rows: pd.DataFrame, at_ms: float, block: Any = "auto") -> float:
+    band = bootstrap_band(Lowess(0.1), rows["wind_speed_ms"], rows["power_kw"], at_ms, block=block)
     return float(np.ptp(band.to_numpy()))
 
 
+def _drifting(days: int, drift_kw: float, at_ms: float) -> tuple[pd.DataFrame, float]:
+    rng, rows = np.random.default_rng(days), 144 * days
+    speed = rng.normal(at_ms, 0.7, rows)
+    drift = lfilter([0.1], [1, -0.995], rng.normal(0, drift_kw, rows))
+    time = pd.date_range("2022-03-01", periods=rows, freq="10min", tz="UTC")
+    return pd.DataFrame({"time": time, "wind_speed_ms": speed, "power_kw": 1.6 * speed**3 + drift}), at_ms
+
+
 def _error_kw(rows: pd.DataFrame, at_ms: float, block: int) -> float:
-    x, y = rows["wind_speed_ms"], rows["power_kw"]
-    return float(
-        bootstrap_curves(BinnedCurve(), x, y, at_ms, n_boot=100, block=block, n_jobs=1).to_numpy().std()
-    )
+    """The limit of very many replicates: the spread of the blocks' summed deviations from the bin's mean."""
+    inside = rows["power_kw"][(rows["wind_speed_ms"] - at_ms).abs() < 0.25]
+    sums = (inside - inside.mean()).groupby(inside.index // block).sum()
+    return float(np.linalg.norm(sums) / len(inside))
 
 # %% ../../../nbs/toolbox/course/exercises/lesson10.ipynb #1868a495
 EXERCISES = {
@@ -54,22 +64,39 @@ EXERCISES = {
             ),
             "The gain is after less before.": lambda before, after: _ends(before - after),
             "That treats the earlier power as exact.": lambda before, after: _ends(after - before.mean()),
+            "That sets the bands' far ends against each other. Subtract replicate by replicate.": (
+                lambda before, after: _ends(after) - _ends(before)[::-1]
+            ),
         },
         atol=1.5,
     ),
     "10.2": _Exercise(
-        lambda: [(rows.sample(frac=1, random_state=0), at) for rows, at in _records()],
-        lambda scada, at: _width_kw(scada.sort_index(), at),
-        {"The table may not arrive in time order, so sort it by time.": _width_kw},
+        lambda: [(rows.sample(frac=1, random_state=0, ignore_index=True), at) for rows, at in _records()],
+        lambda scada, at: _width_kw(scada.sort_values("time"), at),
+        {
+            "The table may not arrive in time order, so sort it by time.": _width_kw,
+            "Blocks must be runs in time, not in power.": lambda scada, at: _width_kw(
+                scada.sort_values("power_kw"), at
+            ),
+            "The order is right, but single rows ignore it. Keep the automatic blocks.": lambda scada, at: (
+                _width_kw(scada.sort_values("time"), at, 1)
+            ),
+            "That is half of the width.": lambda scada, at: _width_kw(scada.sort_values("time"), at) / 2,
+        },
         starter=lambda scada, at: _width_kw(scada.sort_values("wind_speed_ms"), at),
+        rtol=0.15,  # another seed is right too
     ),
     "10.3": _Exercise(
-        _records,
+        lambda: [_drifting(40, 60, 7.0), _drifting(30, 150, 9.0)],
         lambda scada, at: _error_kw(scada, at, 144),
         {
             "A day is 144 rows, not 24.": lambda scada, at: _error_kw(scada, at, 24),
             "A block of 1 is one row, not one day.": lambda scada, at: _error_kw(scada, at, 1),
+            "The replicates' deviation is the standard error already: do not divide by √100.": (
+                lambda scada, at: _error_kw(scada, at, 144) / 10
+            ),
+            "That is the variance.": lambda scada, at: _error_kw(scada, at, 144) ** 2,
         },
-        rtol=0.01,
+        rtol=0.25,
     ),
 }

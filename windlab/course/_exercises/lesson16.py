@@ -6,16 +6,12 @@
 __all__ = ['EXERCISES']
 
 # %% ../../../nbs/toolbox/course/exercises/lesson16.ipynb #cb63f313
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from ... import datasets
 from ..._arrays import Bools, Floats
 from ..checker import _Exercise
-from ...simulation.farm import simulate_farm
-from ...simulation.faults import Fault
 from ...turbine import Turbine
 
 # %% ../../../nbs/toolbox/course/exercises/lesson16.ipynb #6028c723
@@ -31,32 +27,47 @@ def _stops() -> list[tuple[Floats, Floats, Bools]]:
 def _states() -> list[tuple["pd.Series[str]"]]:
     rng, words = np.random.default_rng(162), np.array(["running", "down", None])
     return [
-        (pd.Series(rng.choice(words, 300, p=p), dtype="str"),) for p in ([0.4, 0.1, 0.5], [0.85, 0.05, 0.1])
+        *(
+            (pd.Series(rng.choice(words, 300, p=p), dtype="str"),)
+            for p in ([0.4, 0.1, 0.5], [0.85, 0.05, 0.1])
+        ),
+        (pd.Series(np.repeat(words, [120, 30, 150]), dtype="str"),),
     ]
 
 
-def _farms() -> list[tuple[pd.DataFrame, Turbine]]:
-    """The worst turbine of each is given the best wind, so that it does not produce least."""
-    turbine, farms = datasets.turbine("NREL5"), []
-    for seed in (163, 164):
-        options: dict[str, Any] = {
-            "turbine": turbine,
-            "weibull_a_ms": 8,
-            "speed_spread": 0.25,
-            "interval_minutes": 30,
-        }
-        best = simulate_farm(3, 60, seed, **options).groupby("turbine")["wind_speed_ms"].mean().idxmax()
-        cap = Fault("curtailment", str(best), start="2025-02-01", end="2025-02-12", size=0.3)
-        farms.append((simulate_farm(3, 60, seed, faults=[cap], **options).iloc[:, :5], turbine))
-    return farms
+def _farm(turn: int, cap: float, capped_days: int) -> tuple[pd.DataFrame, Turbine]:
+    rng, turbine = np.random.default_rng(163 + turn), datasets.turbine("NREL5")
+    time, day = pd.date_range("2025-01-01", periods=1440, freq="h", tz="UTC"), np.arange(1440) / 24
+    wind = 8.5 + 3.5 * np.sin(2 * np.pi * day / 5.3) + 1.5 * np.sin(2 * np.pi * day / 1.7)
+    parts = [  # the wind at each turbine's place, and the share of its rating that it may make
+        (1.1, np.where(day >= 60 - capped_days, cap, 1)),
+        (1.25, np.ones(1440)),
+        (0.7, np.ones(1440)),
+        (1.0, 1.0 * (wind > 6)),
+        (1.05, 1.0 * ((day < 11) | (day > 13))),
+    ]
+    tables = []
+    for number, (place, allowed) in enumerate(parts):
+        speed = place * wind * rng.normal(1, 0.04, 1440)
+        power = np.minimum(turbine.power_kw(speed) * rng.normal(1, 0.015, 1440), 5000 * allowed)
+        name = f"T0{(number + turn) % 5 + 1}"
+        tables.append(
+            pd.DataFrame({"time": time, "turbine": name, "wind_speed_ms": speed, "power_kw": power})
+        )
+    return pd.concat(tables).sort_values(["turbine", "time"], ignore_index=True), turbine
+
+
+def _leader(scada: pd.DataFrame, values: "pd.Series[float]", how: str = "sum") -> str:
+    return str(values.groupby(scada["turbine"]).agg(how).idxmax())
 
 
 def _shortfall(scada: pd.DataFrame, turbine: Turbine) -> "pd.Series[float]":
-    return (
-        pd.Series(turbine.power_kw(scada["wind_speed_ms"]) - scada["power_kw"])
-        .groupby(scada["turbine"])
-        .sum()
-    )
+    return pd.Series(turbine.power_kw(scada["wind_speed_ms"]) - scada["power_kw"])
+
+
+def _below_its_own_curve(scada: pd.DataFrame, _: Turbine) -> str:
+    usual = scada.groupby(["turbine", scada["wind_speed_ms"].round()])["power_kw"].transform("median")
+    return _leader(scada, usual - scada["power_kw"])
 
 # %% ../../../nbs/toolbox/course/exercises/lesson16.ipynb #d66b795f
 EXERCISES = {
@@ -79,16 +90,37 @@ EXERCISES = {
     "16.2": _Exercise(
         _states,
         lambda state: state.value_counts(normalize=True)["running"],
-        {"Now unknown time counts as downtime.": lambda state: (state == "running").mean()},
+        {
+            "Now unknown time counts as downtime.": lambda state: (state == "running").mean(),
+            "That is the share of the known time that it was down.": lambda state: (
+                state.dropna() == "down"
+            ).mean(),
+            "That guesses the unknown time from the last known state. Leave it out.": lambda state: (
+                state.ffill().dropna() == "running"
+            ).mean(),
+            "Divide by all the known rows, not only the running ones.": lambda state: (
+                1 - (state == "down").sum() / (state == "running").sum()
+            ),
+        },
         starter=lambda state: (state != "down").mean(),
     ),
     "16.3": _Exercise(
-        _farms,
-        lambda scada, turbine: _shortfall(scada, turbine).idxmax(),
+        lambda: [_farm(1, 0.5, 14), _farm(4, 0.7, 42), _farm(2, 0.3, 12)],
+        lambda scada, turbine: _leader(scada, _shortfall(scada, turbine)),
         {
-            "That turbine produced least, but had the poorest wind.": lambda scada, _: (
-                scada.groupby("turbine")["power_kw"].sum().idxmin()
-            )
+            "That turbine produced least, but had the poorest wind.": lambda scada, _: _leader(
+                scada, -scada["power_kw"]
+            ),
+            "That turbine produced most. Ask what each should have produced.": lambda scada, _: _leader(
+                scada, scada["power_kw"]
+            ),
+            "That turbine stood still for longest, but in light winds.": lambda scada, _: _leader(
+                scada, 1.0 * (scada["power_kw"] <= 0) * (scada["wind_speed_ms"] > 4)
+            ),
+            "That turbine had the deepest shortfall, but not for long.": lambda scada, turbine: _leader(
+                scada, _shortfall(scada, turbine), "max"
+            ),
+            "A model that is trained on the faults takes a long cap for normal.": _below_its_own_curve,
         },
     ),
 }

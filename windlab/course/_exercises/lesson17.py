@@ -11,24 +11,37 @@ import pandas as pd
 
 from ..._arrays import Floats
 from ..checker import _Exercise
+from ...prediction.sensors import SensorDetector
 
 # %% ../../../nbs/toolbox/course/exercises/lesson17.ipynb #15220fa9
 def _records() -> list[tuple[pd.DataFrame, pd.DataFrame]]:
-    """Four anemometers in one wind. One reads high in the last 60 rows."""
-    rng, cases = np.random.default_rng(17), []
-    for liar in ("east", "south"):
-        speeds = rng.uniform(3, 10, (500, 1)) + rng.normal(0, 0.2, (500, 4))
-        table = pd.DataFrame(speeds, columns=["north", "east", "south", "west"])
-        table.loc[440:, liar] += 3
+    rng, cases, names = np.random.default_rng(17), [], ["north", "east", "south", "west"]
+    for liar, error, least in [(1, -1.5, 7), (3, 1.5, 4), (0, np.resize([1.5, -1.5], 80), 7)]:
+        wind = np.append(rng.uniform(3, 12, 300), rng.uniform(least, 11, 200))
+        speeds = np.outer(wind, np.roll([0.8, 1, 1.5, 1.1], liar)) + rng.normal(0, 0.1, (500, 4))
+        speeds[420:, liar] += error
+        speeds[350, liar - 1] += 9
+        table = pd.DataFrame(speeds, columns=names)
         cases.append((table[:300], table[300:]))
     return cases
 
 
+def _odd_one_out(healthy: pd.DataFrame, new: pd.DataFrame) -> str:
+    wind = new / healthy.mean()
+    return str(wind.sub(wind.median(axis=1), axis=0).abs().quantile(0.8).idxmax())
+
+
+def _wildest(healthy: pd.DataFrame, new: pd.DataFrame) -> str:
+    return str(SensorDetector(progress=False).fit(healthy).surprise(new).max().idxmax())
+
+
 def _scores() -> list[tuple[Floats, Floats, float]]:
-    rng = np.random.default_rng(17)
-    return [
-        (rng.normal(size=1000), rng.normal(shift, 1, 200), rate) for shift, rate in [(2, 0.01), (1, 0.05)]
-    ]
+    rng, cases = np.random.default_rng(17), []
+    for shift, rate in [(2, 0.01), (1, 0.05), (0, 0.2)]:
+        held_out, new = rng.normal(size=1000), rng.normal(shift, 1, 200)
+        low, threshold, high = np.quantile(held_out, [0.998 - rate, 1 - rate, 1.002 - rate])
+        cases.append((held_out, np.where(new > threshold, new.clip(high), new.clip(max=low)), rate))
+    return cases
 
 
 def _lasting(faulty: "pd.Series[bool]", n: int) -> "pd.Series[bool]":
@@ -38,8 +51,17 @@ def _lasting(faulty: "pd.Series[bool]", n: int) -> "pd.Series[bool]":
 EXERCISES = {
     "17.1": _Exercise(
         _records,
-        lambda healthy, new: (new.mean() - healthy.mean()).idxmax(),
-        {"Most rows are healthy. Count only the faulty ones.": lambda *_: "none"},
+        _odd_one_out,
+        {
+            "Most rows are healthy. Count only the faulty ones.": lambda _, __: "none",
+            "That sensor has the largest mean, as it had when it was healthy.": lambda _, new: (
+                new.mean().idxmax()
+            ),
+            "That sensor's mean moved most, but the wind moved too. Ask the detector.": lambda healthy, new: (
+                (new.mean() - healthy.mean()).abs().idxmax()
+            ),
+            "That sensor has the highest single score. Count how often each is blamed.": _wildest,
+        },
     ),
     "17.2": _Exercise(
         _scores,
@@ -47,7 +69,16 @@ EXERCISES = {
         {
             "The rate is the share above the threshold, not below it.": lambda held_out, new, rate: (
                 new > np.quantile(held_out, rate)
-            )
+            ),
+            "The new scores still raise the threshold. Use the healthy ones alone.": (
+                lambda held_out, new, rate: new > np.quantile(np.append(held_out, new), 1 - rate)
+            ),
+            "Use the rate that is given, not always 1%.": lambda held_out, new, _: (
+                new > np.quantile(held_out, 0.99)
+            ),
+            "Flag the new scores, not the held-out ones.": lambda held_out, _, rate: (
+                held_out > np.quantile(held_out, 1 - rate)
+            ),
         },
         starter=lambda _, new, rate: new > np.quantile(new, 1 - rate),
     ),
@@ -57,6 +88,15 @@ EXERCISES = {
         {
             "All n rows must raise an alarm, not just one.": lambda faulty, n: faulty.rolling(n).sum() > 0,
             "A centred window reads later rows.": lambda faulty, n: faulty.rolling(n, center=True).sum() == n,
+            "That asks for one row too many: this row is one of the n.": lambda faulty, n: _lasting(
+                faulty, n + 1
+            ),
+            "The first n − 1 rows must be false.": lambda faulty, n: (
+                faulty.rolling(n, min_periods=1).min() == 1
+            ),
+            "The alarms must be in a row, not just n in all.": lambda faulty, n: (
+                faulty & (faulty.cumsum() >= n)
+            ),
         },
     ),
 }

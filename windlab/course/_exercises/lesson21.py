@@ -8,6 +8,8 @@ __all__ = ['EXERCISES']
 # %% ../../../nbs/toolbox/course/exercises/lesson21.ipynb #1f5d6002
 import sqlite3
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -42,15 +44,19 @@ def _one(db: _Database, query: str, *values: object) -> Any:
 # %% ../../../nbs/toolbox/course/exercises/lesson21.ipynb #31ac226a
 def _winds() -> list[tuple[_Database, int, float]]:
     era5 = datasets.era5()[:26_304]
-    speed = np.hypot(era5["u_100m_ms"], era5["v_100m_ms"])
+    speed = np.round(np.hypot(era5["u_100m_ms"], era5["v_100m_ms"]), 1)
     db = _holding("wind", pd.DataFrame({"year": era5["time"].dt.year, "wind_speed_ms": speed}))
-    return [(db, 1999, 12.0), (db, 2001, 8.5)]
+    return [(db, 1999, 12.0), (db, 2001, 8.5), (db, 2000, 3.0)]
 
 
 def _loads() -> list[tuple[_Database, list[tuple[int, float]]]]:
     db = _Database(":memory:", check_same_thread=False)
     db.executescript("CREATE TABLE wind (hour UNIQUE, wind_speed_ms); INSERT INTO wind VALUES (0, 6.1);")
-    return [(db, [(1, 7.0), (2, 7.4), (2, 7.5), (3, 8.0)]), (db, [(1, 5.2), (2, 4.9)])]
+    return [
+        (db, [(1, 7.0), (2, 7.4), (2, 7.5), (3, 8.0)]),
+        (db, [(1, 5.2), (2, 4.9)]),
+        (db, [(4, 9.1), (5, 9.6), (6, 8.8), (0, 6.0)]),
+    ]
 
 
 def _farms() -> list[tuple[_Database]]:
@@ -58,8 +64,51 @@ def _farms() -> list[tuple[_Database]]:
     return [(_holding("scada", part),) for part in (scada[:1000], scada[20_000:22_000])]
 
 
-def _distinct(rows: Sequence[tuple[int, float]]) -> int:
-    return len(dict(rows))
+def _load(
+    db: _Database,
+    rows: Sequence[tuple[int, float]],
+    how: str = "INSERT",
+    good: str = "COMMIT",
+    bad: str = "ROLLBACK",
+) -> Any:
+    """Load the rows, and run `good` if they all went in, or else `bad`."""
+    try:
+        db.executemany(f"{how} INTO wind VALUES (?, ?)", rows)
+    except db.IntegrityError:
+        good = bad
+    for statement in good.split(";"):
+        db.execute(statement)
+    return _one(db, "SELECT COUNT(*) FROM wind")
+
+
+def _stored(answer: Any, db: _Database, _: object) -> str:
+    if db.in_transaction:
+        return "with the transaction still open"
+    size = _one(db, "SELECT COUNT(*) FROM wind")
+    return "" if np.array_equal(answer, size) else f"while the table's size is {size}"
+
+
+def _migrate(db: _Database, value: str = "power_kw / 6", end: str = "COMMIT") -> Any:
+    db.execute("ALTER TABLE scada ADD COLUMN energy_kwh REAL")
+    db.execute(f"UPDATE scada SET energy_kwh = {value}")
+    db.execute(end)
+    return _one(db, "SELECT TOTAL(energy_kwh) FROM scada")
+
+
+def _migrated(answer: Any, db: _Database) -> str:
+    if not _one(db, "SELECT COUNT(*) FROM pragma_table_info('scada') WHERE name = 'energy_kwh'"):
+        return "with no column energy_kwh"
+    if db.in_transaction:
+        return "with the transaction still open"
+    with suppress(TypeError, ValueError):
+        if not np.isclose(float(answer), _one(db, "SELECT TOTAL(energy_kwh) FROM scada"), rtol=1e-3):
+            return "which is not the sum of energy_kwh"
+    return ""
+
+
+def _column_left_empty(db: _Database) -> Any:
+    _migrate(db, "NULL")
+    return _one(db, "SELECT SUM(power_kw) / 6 FROM scada")
 
 # %% ../../../nbs/toolbox/course/exercises/lesson21.ipynb #fe707891
 _COUNT = "SELECT COUNT(*) FROM wind WHERE"
@@ -72,25 +121,51 @@ EXERCISES = {
             "Join the two conditions with AND, not OR.": lambda db, year, ms: _one(
                 db, f"{_COUNT} year = ? OR wind_speed_ms > ?", year, ms
             ),
+            "A speed that equals the limit is not above it.": lambda db, year, ms: _one(
+                db, f"{_COUNT} year = ? AND wind_speed_ms >= ?", year, ms
+            ),
+            "Those are the hours below that speed.": lambda db, year, ms: _one(
+                db, f"{_COUNT} year = ? AND wind_speed_ms < ?", year, ms
+            ),
         },
     ),
     "21.2": _Exercise(
         _loads,
-        lambda _, rows: 1 + len(rows) * (_distinct(rows) == len(rows)),
+        _load,
         {
-            "That skips the bad row and keeps the rest. Keep all or none.": lambda _, rows: (
-                1 + _distinct(rows)
+            "That skips the bad row and keeps the rest. Keep all or none.": partial(
+                _load, how="INSERT OR IGNORE"
             ),
-            "A load without a fault must be kept.": lambda db, rows: 1,
+            "A load without a fault must be kept.": partial(_load, good="ROLLBACK"),
+            "A sound load is never committed, so it is lost when the connection closes.": partial(
+                _load, good=""
+            ),
+            "After a refusal, the rows before it must be rolled back.": partial(_load, bad=""),
+            "Nothing is committed or rolled back. Put the loop inside `with db:`.": partial(
+                _load, good="", bad=""
+            ),
+            "Undo only this load, and keep the rows that were there.": partial(
+                _load, bad="DELETE FROM wind; COMMIT"
+            ),
         },
-        starter=lambda _, rows: 1 + max(n for n in range(len(rows) + 1) if _distinct(rows[:n]) == n),
+        starter=partial(_load, bad="COMMIT"),
+        inspect=_stored,
     ),
     "21.3": _Exercise(
         _farms,
-        lambda db: _one(db, "SELECT SUM(power_kw) / 6 FROM scada"),
+        _migrate,
         {
-            "A row lasts a sixth of an hour.": lambda db: _one(db, "SELECT SUM(power_kw) FROM scada"),
-            "The old rows need values too: UPDATE them.": lambda _: 0,
+            "A row lasts a sixth of an hour.": partial(_migrate, value="power_kw"),
+            "The old rows need values too: UPDATE them.": partial(_migrate, value="NULL"),
+            "The sum is right, but the column must be added as well.": lambda db: _one(
+                db, "SELECT SUM(power_kw) / 6 FROM scada"
+            ),
+            "The sum is right, but the new column is empty: UPDATE it.": _column_left_empty,
+            "The new values are never committed. Put the changes inside `with db:`.": partial(
+                _migrate, end=""
+            ),
         },
+        inspect=_migrated,
+        rtol=0.001,
     ),
 }
