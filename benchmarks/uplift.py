@@ -61,16 +61,34 @@ def wind_up(scada: pd.DataFrame, test: str, design: str) -> tuple[float, float, 
     return uplift, uplift - 1.96 * error, uplift + 1.96 * error
 
 
-def score(scada: pd.DataFrame, design: str, repeats: int, method=windlab) -> list[str]:
+def score(scada: pd.DataFrame, design: str, repeats: int) -> list[str]:
     """The mean absolute and mean error, the mean margin, the tests covered, and the time of one."""
     start = time.perf_counter()
     errors = [
-        np.subtract(method(table, test, design), gain) for table, test, gain in cases(scada, design, repeats)
+        np.subtract(windlab(table, test, design), gain) for table, test, gain in cases(scada, design, repeats)
     ]
     error, lower, upper = np.transpose(errors)
     figures = [f"{np.abs(error).mean():.2f}", f"{error.mean():+.2f}", f"{(upper - lower).mean() / 2:.2f}"]
     covered = f"{np.sum((lower <= 0) & (upper >= 0))} of {len(error)}"
     return [*figures, covered, show_time((time.perf_counter() - start) / len(error))]
+
+
+def side_by_side(scada: pd.DataFrame) -> Iterator[list[str]]:
+    """One test of each design, since wind-up takes many minutes for each."""
+    for design in ("50 minutes", DATES):
+        table, test, gain = next(case for case in cases(scada, design, 1) if case[1] == "R80721")
+        for method in (windlab, wind_up):
+            start = sum(os.times()[:4])
+            found, lower, upper = method(table, test, design)
+            taken = show_time(sum(os.times()[:4]) - start)
+            yield [
+                design,
+                f"{gain:+.2f}",
+                method.__name__,
+                f"{found:+.2f}",
+                f"{lower:+.2f} to {upper:+.2f}",
+                taken,
+            ]
 
 
 def run() -> None:
@@ -87,9 +105,5 @@ def run() -> None:
     if not os.environ.get("WIND_UP_PYTHON"):
         print("WIND_UP_PYTHON is not set, so wind-up is left out.")
         return
-    rows = (
-        [design, method.__name__, *score(year, design, 1, method)]
-        for design in ("50 minutes", DATES)
-        for method in (windlab, wind_up)
-    )
-    print_table("Beside wind-up, on the same tests", ["Design", "Method", *header], rows)
+    header = ["Design", "Planted", "Method", "Found", "95% interval", "Processor time"]
+    print_table("Beside wind-up, in per cent", header, side_by_side(year))

@@ -24,8 +24,8 @@ PARTS = {  # by the number of their first lesson
 MANUAL = {
     "Manual: data in": ["reading", "time", "era5", "simulator", "../data/README"],
     "Manual: answers out": ["report", "fleet", "database", "service"],
-    "Manual: methods": ["wind", "methods", "cleaning", "directions", "losses", "changes", "yield"],
-    "Manual: prediction": ["prediction", "sensors", "imputation", "networks"],
+    "Manual: methods": ["wind", "methods", "cleaning", "directions", "losses", "changes", "uplift", "yield"],
+    "Manual: prediction": ["prediction", "sensors", "imputation", "networks", "forecast"],
     "The project": ["benchmarks", "teachers", "contributing", "toolbox"],
 }
 

@@ -35,8 +35,8 @@ def fan_chart(
     pairs, coverage = np.arange(len(levels) // 2), levels[::-1] - levels
     if len(pairs) > 3:
         pairs = np.unique([np.abs(coverage[pairs] - wanted).argmin() for wanted in (0.98, 0.8, 0.5)])
-    for k in pairs:
-        color = 1 - (0.72 - 0.58 * coverage[k]) * (1 - np.array(to_rgb(BLUE)))
+    for depth, k in enumerate(pairs):
+        color = 1 - (0.16 + 0.19 * depth) * (1 - np.array(to_rgb(BLUE)))
         label = f"{100 * levels[k]:g} to {100 * levels[-1 - k]:g}%"
         ax.fill_between(x, table[:, k], table[:, -1 - k], color=color, linewidth=0, label=label)
     if len(levels) % 2:

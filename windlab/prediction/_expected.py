@@ -6,7 +6,6 @@
 __all__ = ['trees', 'ExpectedPower', 'each_cell']
 
 # %% ../../nbs/toolbox/prediction/expected.ipynb #33038183
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from sklearn.kernel_approximation import Nystroem
 from sklearn.linear_model import Ridge
 
 from .._arrays import Bools, Floats
+from .._progress import progress_bar
 from ._weather import Grid
 
 # %% ../../nbs/toolbox/prediction/expected.ipynb #fac7168f
@@ -59,27 +59,24 @@ def _for_second_look(grid: Grid, kernel: Floats, boosted: Floats) -> Floats:
 class ExpectedPower:
     """The mean of a share of power from 0 to 1, as arrays of times by sites."""
 
-    def fit(
-        self, grid: Grid, share: Floats, folds: list[Bools], seed: int, tick: Callable[[], Any]
-    ) -> Floats:
-        """Fit, calling `tick` after each site and each fold, and return the out-of-fold means."""
+    def fit(self, grid: Grid, share: Floats, folds: list[Bools], seed: int, progress: bool) -> Floats:
+        """Fit, and return the out-of-fold means."""
         known, (kernel, boosted) = ~np.isnan(share), np.zeros((2, *share.shape))
         self.kernels, self.forests, features = [], [], _for_kernel(grid)
-        for site, (rows, y) in enumerate(zip(known.T, share.T, strict=True)):
+        for site in progress_bar(grid.site, progress, desc="Sites"):
+            rows, y = known[:, site], share[:, site]
             basis = Nystroem(Matern(4.0), n_components=min(600, rows.sum() // 3), random_state=seed)
             x = basis.fit(features[rows, site]).transform(features[:, site])
             parts = [rows & ~fold if (rows & ~fold).any() else rows for fold in folds]
             fits = [Ridge(1.0 * grid.rows_an_hour).fit(x[part], y[part]) for part in parts]
             kernel[:, site] = sum(fit.predict(x) * fold for fit, fold in zip(fits, folds, strict=True))
             self.kernels.append((basis, fits))
-            tick()
         features, leaves = _for_trees(grid), int(np.clip(known.sum() / grid.rows_an_hour / 2000, 6, 48))
-        for fold in folds:
+        for fold in progress_bar(folds, progress, desc="Trees"):
             model = trees(grid, seed, learning_rate=0.08, max_iter=120, max_leaf_nodes=leaves)
             model.set_params(max_features=0.3, min_samples_leaf=round(40 * grid.rows_an_hour))
             self.forests.append(model.fit(features[known & ~fold[:, None]], share[known & ~fold[:, None]]))
             boosted[fold] = each_cell(model, features[fold])
-            tick()
         features = _for_second_look(grid, kernel.clip(0, 1), boosted)
         self.seconds = [
             Ridge(15.0 * grid.rows_an_hour).fit(x[rows], (y - x[:, 0])[rows])
