@@ -15,6 +15,7 @@ EXERCISES = {
         lambda: [
             (datasets.la_haute_borne("R80721", 2014), 2050),
             (datasets.la_haute_borne("R80736", 2015), 2500),
+            (datasets.la_haute_borne("R80721", 2015)[7500:10_000], 2050),
         ],
         lambda scada, kw: scada["power_kw"].sum() / (kw * scada["power_kw"].count()),
         {
@@ -24,6 +25,12 @@ EXERCISES = {
                 scada["power_kw"].fillna(0).mean() / kw
             ),
             "Idle rows count too.": lambda scada, kw: scada["power_kw"][scada["power_kw"] > 0].mean() / kw,
+            "Use the rated power that is given, not 2,050 kW.": lambda scada, _: (
+                scada["power_kw"].mean() / 2050
+            ),
+            "The highest power is not the rated power.": lambda scada, _: (
+                scada["power_kw"].mean() / scada["power_kw"].max()
+            ),
         },
     ),
 }

@@ -38,6 +38,8 @@ EXERCISES = {
                 p, v, 1
             ),
             "That is the area in m².": lambda p, v, cp: physics.swept_area_m2(_rotor_m(p, v, cp)),
+            "The formula's ½ is missing.": lambda p, v, cp: _rotor_m(p / 2, v, cp),
+            "Power goes with the cube of the speed, not its square.": lambda p, v, cp: _rotor_m(p * v, v, cp),
         },
         rtol=2e-3,
     ),
@@ -54,11 +56,21 @@ EXERCISES = {
             "Those are the single powers; return their mean.": lambda turbine, speeds: turbine.power_kw(
                 speeds
             ),
+            "That is the sum of the powers, not their mean.": lambda turbine, speeds: turbine.power_kw(
+                speeds
+            ).sum(),
+            "A median ignores the gusts. Take the mean of the powers.": lambda turbine, speeds: np.median(
+                turbine.power_kw(speeds)
+            ),
         },
         starter=lambda turbine, speeds: turbine.power_kw(speeds.mean()),
     ),
     "01.3": _Exercise(
-        lambda: [(datasets.turbine_curve("NREL5"), 126), (datasets.turbine_curve("IEA15"), 205)],
+        lambda: [
+            (datasets.turbine_curve("NREL5"), 126),
+            (datasets.turbine_curve("IEA15"), 205),
+            (datasets.turbine_curve("V80"), 90),
+        ],
         lambda table, rotor_m: _cp_rows(table, rotor_m).max(),
         {
             "That is Cp in the row with the most power, not the highest Cp.": lambda table, rotor_m: _cp_rows(
@@ -68,6 +80,8 @@ EXERCISES = {
             "One power is in kW and the other in W.": lambda table, rotor_m: (
                 _cp_rows(table, rotor_m).max() / 1000
             ),
+            "That is the mean Cp, not the highest.": lambda table, rotor_m: _cp_rows(table, rotor_m).mean(),
+            "The formula's ½ is missing.": lambda table, rotor_m: _cp_rows(table, rotor_m).max() / 2,
         },
         rtol=2e-3,
         atol=0,

@@ -17,7 +17,8 @@ from ..checker import _Exercise
 # %% ../../../nbs/toolbox/course/exercises/lesson02.ipynb #cac0a69e
 def _records() -> list[tuple[pd.DataFrame]]:
     rows = datasets.la_haute_borne("R80736", 2015)[23_000:25_000]
-    return [(rows,), (rows[::3],)]
+    hourly = rows[::6].assign(power_kw=rows["power_kw"].mask(rows.index % 30 < 6))
+    return [(rows,), (rows[::3],), (hourly,)]
 
 
 def _energy_mwh(scada: pd.DataFrame) -> float:
@@ -35,8 +36,8 @@ def _logged(utc: "pd.Series[Any]") -> "pd.Series[str]":
     return pd.Series(utc.dt.tz_convert("Europe/London").dt.strftime("%d/%m/%Y %H:%M"))
 
 
-def _still_local(text: "pd.Series[str]") -> "pd.Series[Any]":
-    return pd.to_datetime(text, dayfirst=True).dt.tz_localize("Europe/London", ambiguous="infer")
+def _still_local(text: "pd.Series[str]", ambiguous: Any = "infer") -> "pd.Series[Any]":
+    return pd.to_datetime(text, dayfirst=True).dt.tz_localize("Europe/London", ambiguous=ambiguous)
 
 
 def _month_first(text: "pd.Series[str]") -> "pd.Series[Any]":
@@ -54,6 +55,9 @@ EXERCISES = {
             "Each power must be multiplied by its row's length in hours.": lambda scada: (
                 scada["power_kw"].sum() / 1000
             ),
+            "That fills the gaps with the mean. Missing readings add nothing.": lambda scada: _energy_mwh(
+                scada.fillna({"power_kw": scada["power_kw"].mean()})
+            ),
         },
     ),
     "02.2": _Exercise(
@@ -65,6 +69,15 @@ EXERCISES = {
             ),
             "The size is right, but a turn to the left must be negative.": lambda wind, nacelle: min(
                 (wind - nacelle) % 360, (nacelle - wind) % 360
+            ),
+            "The sign is reversed: clockwise is positive.": lambda wind, nacelle: (
+                (nacelle - wind + 180) % 360 - 180
+            ),
+            "Turns below −180° need wrapping too.": lambda wind, nacelle: (
+                wind - nacelle - 360 * (wind - nacelle > 180)
+            ),
+            "Turns above 180° need wrapping too.": lambda wind, nacelle: (
+                wind - nacelle + 360 * (wind - nacelle < -180)
             ),
         },
         starter=lambda wind, nacelle: wind - nacelle,
@@ -81,6 +94,12 @@ EXERCISES = {
                 lambda text: _still_local(text).dt.tz_convert(None)
             ),
             "The month was read first.": _month_first,
+            "The clock is an hour ahead only in summer.": lambda text: (
+                pd.to_datetime(text, dayfirst=True, utc=True) - pd.Timedelta("1h")
+            ),
+            'The repeated hour is first summer time and then winter time: use ambiguous="infer".': (
+                lambda text: _still_local(text, np.ones(len(text), bool)).dt.tz_convert("UTC")
+            ),
         },
     ),
 }

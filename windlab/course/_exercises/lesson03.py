@@ -24,8 +24,10 @@ def _mast(zone: str, seed: int) -> tuple[pd.DataFrame, str]:
     rng = np.random.default_rng(seed)
     time = pd.date_range("2022-05-01", periods=1440, freq="h", tz="UTC")
     lower = 7 * rng.weibull(2, len(time))
-    alpha = 0.2 + 0.1 * np.cos(2 * np.pi * time.tz_convert(zone).hour / 24) + rng.normal(0, 0.03, len(time))
-    upper = np.where(lower < 13, lower * 1.5**alpha, np.nan)
+    alpha = (
+        0.2 + 0.1 * np.cos(2 * np.pi * (time.tz_convert(zone).hour - 4) / 24) + rng.normal(0, 0.03, len(time))
+    )
+    upper = np.where(lower < 11, lower * 1.5 ** (alpha + 0.3 / (1 + lower)), np.nan)
     return pd.DataFrame({"time": time, "wind_speed_40m_ms": lower, "wind_speed_60m_ms": upper}), zone
 
 
@@ -33,6 +35,12 @@ def _night(mast: pd.DataFrame, zone: str, until: int = 4) -> float:
     hour = mast["time"].dt.tz_convert(zone).dt.hour
     night = mast[(hour >= 22) | (hour < until)]
     return float(np.log(night["wind_speed_60m_ms"].mean() / night["wind_speed_40m_ms"].mean()) / np.log(1.5))
+
+
+def _row_by_row(mast: pd.DataFrame, zone: str) -> float:
+    ratio = mast["wind_speed_60m_ms"] / mast["wind_speed_40m_ms"]
+    hour = mast["time"].dt.tz_convert(zone).dt.hour
+    return float(np.log(ratio[(hour >= 22) | (hour < 4)]).mean() / np.log(1.5))
 
 # %% ../../../nbs/toolbox/course/exercises/lesson03.ipynb #c98f4c5d
 EXERCISES = {
@@ -47,6 +55,9 @@ EXERCISES = {
             "That is the new power, not the gain: take away the old.": lambda low, high, alpha: (
                 100 * (high / low) ** (3 * alpha)
             ),
+            "Cube the ratio of the speeds. Tripling its gain is not enough.": lambda low, high, alpha: (
+                300 * ((high / low) ** alpha - 1)
+            ),
         },
     ),
     "03.2": _Exercise(
@@ -57,6 +68,10 @@ EXERCISES = {
                 np.abs(u).mean(), np.abs(v).mean()
             ),
             "Take the square root before the mean, not after.": lambda u, v: np.sqrt(np.mean(u**2 + v**2)),
+            "Those are the hours' speeds; return their mean.": np.hypot,
+            "The components are at right angles, so they add as squares.": lambda u, v: np.mean(
+                np.abs(u) + np.abs(v)
+            ),
         },
         starter=lambda u, v: np.hypot(u.mean(), v.mean()),
     ),
@@ -71,6 +86,12 @@ EXERCISES = {
             "The hour that starts at 04:00 is no part of the night.": lambda mast, zone: _night(
                 mast.dropna(), zone, 5
             ),
+            "That is one exponent for day and night.": lambda mast, zone: _night(mast.dropna(), zone, 24),
+            "That is the mean of the rows' exponents. Average the speeds first.": _row_by_row,
+            "The night starts at 22:00, not at midnight.": lambda mast, zone: _night(
+                mast[mast["time"].dt.tz_convert(zone).dt.hour < 4].dropna(), zone
+            ),
         },
+        rtol=0.001,
     ),
 }

@@ -32,10 +32,10 @@ def _years() -> list[tuple[pd.DataFrame, Turbine]]:
     return [(merra2[merra2["time"].dt.year == year], datasets.turbine("V80")) for year in (2002, 2010)]
 
 
-def _best_share(merra2: pd.DataFrame, turbine: Turbine, weight: str = "power") -> float:
+def _best_share(merra2: pd.DataFrame, turbine: Turbine, weight: str = "power", turn_deg: float = 0) -> float:
     speed, direction = speed_and_direction(merra2["u_50m_ms"], merra2["v_50m_ms"])
     weights = {"power": turbine.power_kw(speed), "time": speed**0, "cube": speed**3}
-    sums = weights[weight].groupby(direction_sector(direction)).sum()
+    sums = weights[weight].groupby(direction_sector((direction + turn_deg) % 360)).sum()
     return float(sums.max() / sums.sum())
 
 # %% ../../../nbs/toolbox/course/exercises/lesson04.ipynb #a55afecc
@@ -48,7 +48,17 @@ EXERCISES = {
                 _above(a, k, low) - _above(a, k, high)
             ),
             "The hours above cut-out are still counted.": lambda a, k, low, high: 8760 * _above(a, k, low),
+            "Those are the idle hours.": lambda a, k, low, high: (
+                8760 * (1 - _above(a, k, low) + _above(a, k, high))
+            ),
+            "The calms below cut-in are still counted.": lambda a, k, low, high: (
+                8760 * (1 - _above(a, k, high))
+            ),
+            "That takes the shape to be 2.": lambda a, k, low, high: (
+                8760 * (_above(a, 2, low) - _above(a, 2, high))
+            ),
         },
+        rtol=2e-3,  # a sum over narrow bins is right too
     ),
     "04.2": _Exercise(
         _stations,
@@ -58,6 +68,10 @@ EXERCISES = {
                 fit_weibull(speeds).scale_ms
             ),
             "That is the mean speed, not the scale.": lambda speeds: fit_weibull(speeds, calm_ms=1.5).mean_ms,
+            "The calms lie under 1.5 m/s, not at it.": lambda speeds: (
+                fit_weibull(np.maximum(speeds, 1.5)).scale_ms
+            ),
+            "That is the shape, not the scale.": lambda speeds: fit_weibull(speeds, calm_ms=1.5).shape,
         },
         starter=lambda speeds: fit_weibull(speeds[speeds > 0]).scale_ms,
         rtol=0.006,  # a truncated fit is right too
@@ -71,6 +85,12 @@ EXERCISES = {
             ),
             "That is the power in the wind: use the turbine's curve.": lambda *case: _best_share(
                 case[0], case[1], "cube"
+            ),
+            "The first sector is centred on north, and does not start there.": lambda merra2, turbine: (
+                _best_share(merra2, turbine, turn_deg=-15)
+            ),
+            "Give a share between 0 and 1, not per cent.": lambda merra2, turbine: (
+                100 * _best_share(merra2, turbine)
             ),
         },
         rtol=0.005,  # so is an answer from a frequency table

@@ -58,6 +58,12 @@ EXERCISES = {
             "The deficit falls with the square of the wake's radius: take a square root.": (
                 lambda ct, k, deficit: ((1 - np.sqrt(1 - ct)) / deficit - 1) / (2 * k)
             ),
+            "The wake starts as wide as the rotor: take away the 1.": lambda ct, k, deficit: (
+                _recovery_d(ct, k, deficit) + 1 / (2 * k)
+            ),
+            "The first deficit is 1 − √(1 − Ct), and not Ct.": lambda ct, k, deficit: (
+                (np.sqrt(ct / deficit) - 1) / (2 * k)
+            ),
         },
         rtol=0.01,  # a search in steps of 0.1 D is a fair answer
     ),
@@ -70,6 +76,12 @@ EXERCISES = {
             ),
             "A turbine's wakes lie along its row: sum over axis 1.": lambda free_ms, deficits: (
                 free_ms * (1 - np.linalg.norm(deficits, axis=0))
+            ),
+            "That keeps only the deepest wake.": lambda free_ms, deficits: (
+                free_ms * (1 - deficits.max(axis=1))
+            ),
+            "That is one speed for the whole farm: sum over axis 1.": lambda free_ms, deficits: (
+                free_ms * (1 - np.linalg.norm(deficits))
             ),
         },
         starter=lambda free_ms, deficits: free_ms * (1 - deficits.sum(axis=1)),
@@ -90,5 +102,6 @@ EXERCISES = {
             ),
             "That is in MWh, not per cent.": lambda *site: _losses(*site)["lost_mwh"],
         },
+        rtol=0.005,
     ),
 }

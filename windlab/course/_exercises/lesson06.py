@@ -18,7 +18,12 @@ from ...simulation.farm import simulate_farm
 def _fault_columns() -> list[tuple["pd.Series[str]", str]]:
     fault = simulate_farm(1, 60, seed=61)["fault"]
     from_a_stop = fault[int((fault == "maintenance").argmax()) :]
-    return [(fault, "curtailment"), (from_a_stop, "maintenance"), (fault, "derating")]
+    return [
+        (fault, "curtailment"),
+        (from_a_stop, "maintenance"),
+        (fault, "derating"),
+        (from_a_stop[::-1].reset_index(drop=True), "maintenance"),
+    ]
 
 
 def _filtered(fresh: Floats, r: float, weight: float) -> Floats:
@@ -39,6 +44,9 @@ EXERCISES = {
                 np.diff(1 * (fault == kind)) == 1
             ).sum(),
             "That counts the ends as well as the starts.": lambda fault, kind: np.diff(fault == kind).sum(),
+            "An episode that closes the record is missed.": lambda fault, kind: (
+                np.diff(1 * (fault == kind)) == -1
+            ).sum(),
         },
     ),
     "06.2": _Exercise(
@@ -49,6 +57,12 @@ EXERCISES = {
                 fresh, r, 1 - r**2
             ),
             "Square r under the root.": lambda fresh, r: _filtered(fresh, r, np.sqrt(1 - r)),
+            "Without a weight on the fresh values, the variance is too large.": lambda fresh, r: _filtered(
+                fresh, r, 1
+            ),
+            "The squares of the weights must sum to 1, so the sign is a minus.": lambda fresh, r: _filtered(
+                fresh, r, np.sqrt(1 + r**2)
+            ),
         },
         starter=lambda fresh, r: _filtered(fresh, r, 1 - r),
     ),
@@ -61,6 +75,12 @@ EXERCISES = {
             ),
             "That is a share of the faulty rows, not of the lost energy.": lambda farm: _share(
                 1.0 * (farm["fault"] != "none"), farm["status"] == "running"
+            ),
+            "That is the energy in MWh. Divide by all that was lost.": lambda farm: farm[
+                "true_lost_energy_mwh"
+            ][farm["status"] == "running"].sum(),
+            "Give a share between 0 and 1, not per cent.": lambda farm: (
+                100 * _share(farm["true_lost_energy_mwh"], farm["status"] == "running")
             ),
         },
     ),

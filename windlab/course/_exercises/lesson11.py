@@ -19,7 +19,9 @@ from ...turbine import Turbine
 def _flag_tables() -> list[tuple[pd.DataFrame]]:
     rng = np.random.default_rng(11)
     rules = ["sensor", "curtailment", "outlier"]
-    return [(pd.DataFrame(rng.random((200, 3)) < chance, columns=rules),) for chance in (0.15, 0.5)]
+    tables = [rng.random((200, 3)) < chance for chance in (0.15, 0.5)]
+    tables.append(rng.random((150, 3)) < rng.choice([0.02, 0.8], (150, 1)))  # the rules tend to agree
+    return [(pd.DataFrame(table, columns=rules),) for table in tables]
 
 
 def _farm_cases() -> list[tuple[pd.DataFrame, Turbine]]:
@@ -31,12 +33,19 @@ def _rows(scada: pd.DataFrame, turbine: Turbine, reason: str, count: str = "flag
     parts = scada.groupby("turbine")
     return pd.Series({name: quality_filters(part, turbine).summary()[count][reason] for name, part in parts})
 
+
+def _pitching() -> list[tuple[pd.DataFrame, float]]:
+    edges = pd.DataFrame({"pitch_deg": [5.0, 9, 9, 9, 2], "power_kw": [900.0, 100, 1600, 900, 900]})
+    return [
+        (datasets.la_haute_borne("R80721", 2015), 2050),
+        (datasets.la_haute_borne("R80736", 2015), 1800),
+        (edges, 2000),
+    ]
+
 # %% ../../../nbs/toolbox/course/exercises/lesson11.ipynb #fa188ff1
 EXERCISES = {
     "11.1": _Exercise(
-        lambda: [
-            (datasets.la_haute_borne(name, 2015), kw) for name, kw in [("R80721", 2050), ("R80736", 1800)]
-        ],
+        _pitching,
         lambda scada, kw: scada["pitch_deg"].gt(5) & (scada["power_kw"] / kw).between(0.05, 0.8, "neither"),
         {
             "Parked turbines are flagged too: add the lower limit on power.": lambda scada, kw: (
@@ -44,6 +53,18 @@ EXERCISES = {
             ),
             "Normal pitching near rated power is flagged too: add the upper limit.": lambda scada, kw: (
                 (scada["pitch_deg"] > 5) & (scada["power_kw"] / kw > 0.05)
+            ),
+            "The ends are excluded.": lambda scada, kw: (
+                (scada["pitch_deg"] > 5) & (scada["power_kw"] / kw).between(0.05, 0.8)
+            ),
+            "A pitch of exactly 5° is not over 5°.": lambda scada, kw: (
+                (scada["pitch_deg"] >= 5) & (scada["power_kw"] / kw).between(0.05, 0.8, "neither")
+            ),
+            "Both conditions must hold: join them with &.": lambda scada, kw: (
+                (scada["pitch_deg"] > 5) | (scada["power_kw"] / kw).between(0.05, 0.8, "neither")
+            ),
+            "Use the rated power that is given, not 2,050 kW.": lambda scada, _: (
+                (scada["pitch_deg"] > 5) & (scada["power_kw"] / 2050).between(0.05, 0.8, "neither")
             ),
         },
     ),
@@ -55,6 +76,10 @@ EXERCISES = {
             "One rule is enough to reject a row: use any, not all.": lambda flags: (
                 1 - flags.all(axis=1).mean()
             ),
+            "That is a share of the cells, not of the rows.": lambda flags: 1 - flags.to_numpy().mean(),
+            "That takes the rules to fire independently. Count the rows.": lambda flags: (
+                1 - flags.mean()
+            ).prod(),
         },
         starter=lambda flags: 1 - flags.to_numpy().sum() / len(flags),
     ),
@@ -65,6 +90,12 @@ EXERCISES = {
             "Those are rows, not hours.": lambda scada, turbine: _rows(scada, turbine, "curtailment"),
             "That counts every flagged row, whatever its reason.": lambda scada, turbine: (
                 (scada.groupby("turbine").size() - _rows(scada, turbine, "kept")) / 6
+            ),
+            "That is the farm's total. Group by turbine.": lambda scada, turbine: (
+                _rows(scada, turbine, "curtailment").sum() / 6
+            ),
+            "That counts calms as stops. Use the rule's own flags.": lambda scada, _: (
+                (scada["power_kw"] <= 0).groupby(scada["turbine"]).sum() / 6
             ),
         },
     ),

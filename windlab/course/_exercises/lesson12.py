@@ -12,6 +12,7 @@ from sklearn.metrics import f1_score, precision_score, recall_score
 
 from ... import datasets
 from ..._arrays import Bools
+from ...cleaning.automatic import clean
 from ..checker import _Exercise
 from ...simulation.farm import simulate_farm
 from ...simulation.faults import Fault
@@ -26,7 +27,9 @@ def _verdicts() -> list[tuple[Bools, Bools]]:
 
 def _distances() -> list[tuple["pd.Series[float]"]]:
     rng = np.random.default_rng(122)
-    return [(pd.Series(rng.normal(np.repeat(levels, 20))),) for levels in ([0, -4, 0], [-3, 0, -5, 0, -4])]
+    spells = [rng.normal(np.repeat(levels, 20)) for levels in ([0, -4, 0], [-3, 0, -5, 0, -4])]
+    brief = np.repeat([0.0, -30, 0, -4, 0, -4, 0, -4], [8, 1, 8, 3, 8, 4, 8, 3])
+    return [(pd.Series(distances),) for distances in (*spells, brief)]
 
 
 def _capped_cases() -> list[tuple[pd.DataFrame, Turbine]]:
@@ -58,12 +61,25 @@ EXERCISES = {
             "That is the precision.": lambda flagged, faulty: precision_score(faulty, flagged),
             "That is the recall.": lambda flagged, faulty: recall_score(faulty, flagged),
             "That is the share of correct verdicts.": lambda flagged, faulty: np.mean(flagged == faulty),
+            "F1 is the harmonic mean of precision and recall, not the plain one.": lambda flagged, faulty: (
+                (precision_score(faulty, flagged) + recall_score(faulty, flagged)) / 2
+            ),
+            "The factor of 2 is missing.": lambda flagged, faulty: f1_score(faulty, flagged) / 2,
         },
     ),
     "12.2": _Exercise(
         _distances,
         lambda z: np.array([np.median(z[max(i - 3, 0) : i + 4]) < -2 for i in range(len(z))]),
-        {"Keep min_periods=1, or the ends go unjudged.": lambda z: z.rolling(7, center=True).median() < -2},
+        {
+            "Keep min_periods=1, or the ends go unjudged.": lambda z: z.rolling(7, center=True).median() < -2,
+            "One wild row moves a mean. Keep the median.": lambda z: (
+                z.rolling(7, min_periods=1, center=True).mean() < -2
+            ),
+            "Shifting leaves the last rows unjudged. Centre the window instead.": lambda z: (
+                z.rolling(7, min_periods=1).median().shift(-3) < -2
+            ),
+            "A shorter window is still late. Centre it.": lambda z: z.rolling(3, min_periods=1).median() < -2,
+        },
         starter=lambda z: z.rolling(7, min_periods=1).median() < -2,
     ),
     "12.3": _Exercise(
@@ -76,6 +92,12 @@ EXERCISES = {
             "That is a share of rated. Give kW.": lambda scada, turbine: (
                 _shelf_kw(scada, turbine) / turbine.rated_power_kw
             ),
+            "Stops are flagged too. Take only the rows whose reason is the cap.": lambda scada, turbine: (
+                scada["power_kw"][~clean(scada, turbine).keep].median()
+            ),
+            "That mixes capped, stopped and healthy rows.": lambda scada, _: scada["power_kw"][
+                scada["wind_speed_ms"] > 13
+            ].mean(),
         },
         rtol=0.02,
     ),

@@ -19,7 +19,7 @@ from ...turbine import Turbine
 # %% ../../../nbs/toolbox/course/exercises/lesson13.ipynb #d2cf1919
 def _powers() -> list[tuple[Values, float, float]]:
     power_kw = datasets.turbine("V80").power_kw(9 * np.random.default_rng(13).weibull(2, 500))
-    return [(power_kw, 2000, 8), (power_kw[:200], 2000, -14)]
+    return [(power_kw, 2000, 8), (power_kw[:200], 2000, -14), (2.5 * power_kw[200:], 5000, 25)]
 
 
 def _exposed(power_kw: Values, rated_kw: float) -> Values:
@@ -51,10 +51,14 @@ EXERCISES = {
             "That weighs every row alike: use their share of the energy.": lambda kw, rated, deg: (
                 np.mean(kw < 0.95 * rated) * np.sin(np.radians(deg)) ** 2
             ),
+            "Square the cosine.": lambda kw, rated, deg: _exposed(kw, rated) * (1 - np.cos(np.radians(deg))),
+            "That is the share that is left, not the share lost.": lambda kw, rated, deg: (
+                1 - _exposed(kw, rated) * np.sin(np.radians(deg)) ** 2
+            ),
         },
     ),
     "13.2": _Exercise(
-        lambda: [(np.arange(0.25, 360), center, 51) for center in (186, 6, 349)],
+        lambda: [(np.arange(0.25, 360), center, width) for center, width in [(186, 51), (6, 51), (349, 80)]],
         lambda deg, center, width: np.cos(np.radians(deg - center)) >= np.cos(np.radians(width / 2)),
         {
             "That keeps only the clockwise half.": lambda deg, center, width: (
@@ -62,6 +66,14 @@ EXERCISES = {
             ),
             "The width is the whole sector's: go half of it each way.": lambda deg, center, width: (
                 np.cos(np.radians(deg - center)) >= np.cos(np.radians(width))
+            ),
+            "That mends a sector just east of north, but not one just west of it.": (
+                lambda deg, center, width: np.minimum(abs(deg - center), abs(deg - center - 360)) <= width / 2
+            ),
+            "Where a sector holds north, its wrapped ends are the other way round.": (
+                lambda deg, center, width: (
+                    (deg >= (center - width / 2) % 360) & (deg <= (center + width / 2) % 360)
+                )
             ),
         },
         starter=lambda deg, center, width: np.abs(deg - center) <= width / 2,
@@ -72,6 +84,12 @@ EXERCISES = {
         {
             "That is the share inside the sectors.": _disturbed,
             "Give a share between 0 and 1, not per cent.": lambda *case: 100 * (1 - _disturbed(*case)),
+            "That is one share for the whole farm. Group by turbine.": lambda *case: (
+                1 - _disturbed(*case).mean()
+            ),
+            "Those are counts of rows, not shares.": lambda scada, *farm: (
+                (1 - _disturbed(scada, *farm)) * scada.groupby("turbine").size()
+            ),
         },
     ),
 }

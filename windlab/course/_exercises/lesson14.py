@@ -42,6 +42,13 @@ EXERCISES = {
         {
             "Wind from the other end should give 1 as well.": _axis_cos,
             "np.cos takes radians.": lambda direction, axis: np.abs(np.cos(direction - axis)),
+            "That is the cosine squared. Take its absolute value.": lambda direction, axis: (
+                _axis_cos(direction, axis) ** 2
+            ),
+            "Subtract the axis first.": lambda direction, _: _axis_cos(direction, 0).abs(),
+            "That is 1 across the axis, and 0 along it.": lambda direction, axis: _axis_cos(
+                direction, axis + 90
+            ).abs(),
         },
     ),
     "14.2": _Exercise(
@@ -52,6 +59,15 @@ EXERCISES = {
                 6, min_periods=1
             ).mean(),
             "A centred window still reads the future.": lambda speed: speed.rolling("1h", center=True).mean(),
+            "A reading exactly an hour old is left out.": lambda speed: speed.rolling(
+                "1h", closed="both"
+            ).mean(),
+            "The row's own reading belongs in its hour.": lambda speed: speed.rolling(
+                "1h", closed="left"
+            ).mean(),
+            "The clock's hours hold later readings. Use a rolling window.": lambda speed: speed.resample(
+                "1h"
+            ).transform("mean"),
         },
         starter=lambda speed: speed.rolling(6, center=True, min_periods=1).mean(),
     ),
@@ -65,6 +81,13 @@ EXERCISES = {
             "Errors of both signs cancel: take absolute values.": lambda scada, steps: _persistence_errors(
                 scada, steps
             ).mean(),
+            "That is the root of the mean square, not the MAE.": lambda scada, steps: np.sqrt(
+                (_persistence_errors(scada, steps) ** 2).mean()
+            ),
+            "That always looks one step ahead.": lambda scada, _: _persistence_errors(scada, 1).abs().mean(),
+            "Filled gaps make up pairs that were never measured.": lambda scada, steps: (
+                scada.set_index("time")["power_kw"].resample("10min").ffill().diff(steps).abs().mean()
+            ),
         },
     ),
 }

@@ -19,7 +19,12 @@ from ...turbine import Turbine
 # %% ../../../nbs/toolbox/course/exercises/lesson15.ipynb #6c185003
 def _predictions() -> list[tuple[Floats, Floats, Turbine]]:
     speed, turbine = np.array([8.0, 14, 2, 9, 27, 6]), datasets.turbine("MM82")
-    powers = [[900.0, 2400, 60, 1100, 700, -20], [800.0, 2100, 0, 1200, 0, -400]]
+    powers = [
+        [900.0, 2400, 60, 1100, 700, -20],
+        [800.0, 2100, 0, 1200, 0, -400],
+        [700.0, 2200, 300, 1300, 0, 310],
+        [950.0, 2600, 20, 1250, 90, -50],
+    ]
     return [(np.array(power), speed, turbine) for power in powers]
 
 
@@ -48,6 +53,13 @@ EXERCISES = {
             "That is a line of the violations table. Read its row column.": lambda *case: np.abs(
                 _cut_kw(*case)[_cut_kw(*case) != 0]
             ).argmax(),
+            "That is the size of the correction, not its position.": lambda *case: np.abs(
+                _cut_kw(*case)
+            ).max(),
+            "That overlooks power in calms and storms: pass the wind speed.": lambda power, _, turbine: (
+                np.abs(power - power.clip(0, turbine.rated_power_kw)).argmax()
+            ),
+            "That is the largest prediction, not the largest correction.": lambda power, *_: power.argmax(),
         },
     ),
     "15.2": _Exercise(
@@ -66,6 +78,13 @@ EXERCISES = {
             "Take the sum after clipping, too.": lambda power, rated, limit: (
                 power.clip(0, rated) * min(1, limit / power.sum())
             ),
+            "The farm's limit is no longer applied.": lambda power, rated, _: power.clip(0, rated),
+            "C5 scales all turbines alike. An equal ceiling for each wastes room.": (
+                lambda power, rated, limit: power.clip(0, min(rated, limit / len(power)))
+            ),
+            "Raise negative predictions to zero before the sum, too.": lambda power, rated, limit: (
+                power.clip(max=rated) * min(1, limit / power.clip(max=rated).sum())
+            ).clip(0),
         },
         starter=lambda power, rated, limit: np.clip(power * min(1, limit / power.sum()), 0, rated),
     ),
@@ -75,6 +94,15 @@ EXERCISES = {
         {
             "That is in kWh.": lambda *case: 1000 * _excess_mwh(*case),
             "A row lasts a sixth of an hour.": lambda *case: 6 * _excess_mwh(*case),
+            "No single turbine reaches that limit. It binds the farm's total at each time.": (
+                lambda farm, _, limit: (farm["true_available_power_kw"] - limit).clip(lower=0).sum() / 6000
+            ),
+            "Times under the limit give nothing back.": lambda farm, _, limit: (
+                (farm.groupby("time")["true_available_power_kw"].sum() - limit).sum() / 6000
+            ),
+            "That is from the measured power. Use true_available_power_kw.": lambda farm, turbine, limit: (
+                _excess_mwh(farm.assign(true_available_power_kw=farm["power_kw"]), turbine, limit)
+            ),
         },
     ),
 }

@@ -66,6 +66,14 @@ EXERCISES = {
             "Nothing was left as NaN. Ask for the standard deviation of the table that still has its gaps.": (
                 lambda imputer, table, _: imputer.transform(table)[_WIND]
             ),
+            "That keeps the doubtful values and drops the sure ones.": lambda imputer, table, limit: (
+                imputer.transform(table)[_WIND].where(imputer.standard_deviation(table)[_WIND] > limit)
+            ),
+            "No gap was filled.": lambda _, table, __: table[_WIND],
+            "The limit is on the standard deviation, not on the variance.": lambda imputer, table, limit: (
+                _sure_wind(imputer, table, limit**0.5)
+            ),
+            "Keep the doubtful rows, as NaN.": lambda *case: pd.Series(_sure_wind(*case)).dropna(),
         },
     ),
     "18.2": _Exercise(
@@ -74,8 +82,13 @@ EXERCISES = {
         {
             "Fit on the training rows, not on the test rows.": lambda *case: _wind_mae(case[1], case[1]),
             "Keep hiding the wind, or there is nothing to fill.": partial(_wind_mae, hide=False),
+            "That scores the rows that it was fitted to.": lambda train, _: _wind_mae(train, train),
+            "The roles are swapped: fit on the earlier rows, and score the later.": lambda train, test: (
+                _wind_mae(test, train)
+            ),
         },
         starter=lambda train, test: _wind_mae(pd.concat([train, test]), test),
+        rtol=0.001,
     ),
     "18.3": _Exercise(
         _thermometers,
@@ -84,6 +97,12 @@ EXERCISES = {
             "The shape is right, but the gaps are still there.": _wide,
             "Times with no reading have gone. pivot_table drops them, and pivot does not.": lambda scada: (
                 MixtureImputer(2, n_mixtures=1).fit_transform(_wide(scada).dropna(how="all"))
+            ),
+            "That fills each turbine from its own past and future, not from its neighbours.": lambda scada: (
+                _wide(scada).interpolate()
+            ),
+            "A column's mean knows nothing of that day's weather.": lambda scada: _wide(scada).fillna(
+                _wide(scada).mean()
             ),
         },
     ),

@@ -54,8 +54,8 @@ def _years() -> list[tuple[pd.DataFrame, Turbine]]:
     return [(scada[clean(scada, turbine).keep], turbine) for scada in years]
 
 
-def _bias_kw(healthy: pd.DataFrame, turbine: Turbine, below_ms: float = 8) -> float:
-    seen, strong = healthy[healthy["wind_speed_ms"] < below_ms], healthy[healthy["wind_speed_ms"] >= 8]
+def _bias_kw(healthy: pd.DataFrame, turbine: Turbine, below_ms: float = 8, from_ms: float = 8) -> float:
+    seen, strong = healthy[healthy["wind_speed_ms"] < below_ms], healthy[healthy["wind_speed_ms"] >= from_ms]
     formula = PhysicalModel(turbine).fit(seen[["wind_speed_ms"]], seen["power_kw"])
     return float((formula.predict(strong) - strong["power_kw"]).mean())
 
@@ -67,12 +67,31 @@ EXERCISES = {
         {
             "One turn is π times the diameter, not 2π.": lambda *case: _cp(case[0], case[1], 2),
             "Rotor speed is per minute, and wind speed per second.": lambda *case: _cp(case[0], case[1], 60),
+            "That is the tip-speed ratio. Pass it to power_coefficient.": lambda table, diameter_m: (
+                np.pi * diameter_m / 60 * table["rotor_speed_rpm"] / table["wind_speed_ms"]
+            ),
+            "A tip travels π times the diameter in a turn: π is missing.": partial(_cp, factor=1 / np.pi),
+            "Use the diameter that is given, not 82 m.": lambda table, _: _cp(table, 82),
         },
     ),
     "19.2": _Exercise(
         _losses,
         _loss,
-        {"Ask the network, too, about the made-up points.": _mismatched},
+        {
+            "Ask the network, too, about the made-up points.": _mismatched,
+            "Keep the weight on the physics term.": lambda net, formula, x, y, points, _: _loss(
+                net, formula, x, y, points, 1
+            ),
+            "The measurements must stay in the loss.": lambda net, formula, x, y, points, w: (
+                w * np.mean((net(points) - formula(points)) ** 2)
+            ),
+            "The physics term is gone.": lambda net, formula, x, y, points, w: _loss(
+                net, formula, x, y, points, 0
+            ),
+            "There are no measurements at the made-up points. Score the data at x.": (
+                lambda net, formula, x, y, points, w: _loss(net, formula, points, y, points, w)
+            ),
+        },
         starter=_on_real_rows,
     ),
     "19.3": _Exercise(
@@ -81,6 +100,11 @@ EXERCISES = {
         {
             "Take predicted less measured.": lambda *case: -_bias_kw(*case),
             "Fit on the light winds only.": partial(_bias_kw, below_ms=np.inf),
+            "Score only the rows that the fit did not see.": partial(_bias_kw, from_ms=0),
+            "Fit on the light winds, and score the strong ones.": partial(
+                _bias_kw, below_ms=np.inf, from_ms=0
+            ),
         },
+        rtol=0.01,  # rows at exactly 8 m/s may go either way
     ),
 }

@@ -35,6 +35,7 @@ EXERCISES = {
             (12_000, [0.05, 0.03, 0.02], 0.08, 10),
             (800, [0.1], 0.06, 1),
             (2000, [0.02, 0.04], 0.1, 20),
+            (45_000, [0.02, 0.01], 0.12, 4),
         ],
         lambda p50, us, v, years: norm(p50, p50 * math.hypot(*us, v / years**0.5)).isf(0.9),
         {
@@ -48,6 +49,12 @@ EXERCISES = {
             "That is the P10: a P90 lies below the P50.": lambda p50, us, v, years: (
                 p50 * (1 + 1.282 * math.hypot(*us, v / years**0.5))
             ),
+            "The variability shrinks with the root of the years, not with the years.": (
+                lambda p50, us, v, years: p50 * (1 - 1.282 * math.hypot(*us, v / years))
+            ),
+            "A P90 lies 1.282 deviations down. 1.645 gives the P95.": lambda p50, us, v, years: (
+                p50 * (1 - 1.645 * math.hypot(*us, v / years**0.5))
+            ),
         },
         rtol=5e-4,
     ),
@@ -57,7 +64,16 @@ EXERCISES = {
         {
             "Multiply what each loss leaves, not the losses.": lambda gross, losses: (
                 gross * (1 - math.prod(losses))
-            )
+            ),
+            "That is the energy lost, not the energy left.": lambda gross, losses: (
+                gross * (1 - math.prod(1 - loss for loss in losses))
+            ),
+            "Uncertainties add as squares, but losses do not.": lambda gross, losses: (
+                gross * (1 - math.hypot(*losses))
+            ),
+            "Only the last loss counts there. Each acts on what the one before left.": lambda gross, losses: (
+                gross * (1 - losses[-1])
+            ),
         },
         starter=lambda gross, losses: gross * (1 - sum(losses)),
     ),

@@ -7,6 +7,7 @@ __all__ = ['EXERCISES']
 
 # %% ../../../nbs/toolbox/course/exercises/lesson22.ipynb #ebe7c33c
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -32,11 +33,16 @@ def _no_text(body: dict[str, Any]) -> bool:
     return not isinstance(body.get("height_m"), str)
 
 
+def _fits(body: dict[str, Any]) -> bool:
+    return _in_range(body) and _no_text(body) and len(body) == 1
+
+
 class _Pager:
     def __init__(self, total: int) -> None:
         self.total = total
 
     def __call__(self, offset: int = 0, limit: int = 20) -> dict[str, Any]:
+        limit = min(limit, 100)
         items = [{"name": f"Farm {number}"} for number in range(self.total)[offset : offset + limit]]
         return {"total": self.total, "offset": offset, "limit": limit, "items": items}
 
@@ -44,20 +50,35 @@ class _Pager:
         return f"a server with {self.total} farms"
 
 
-def _names(get_page: Callable[..., dict[str, Any]], most: Callable[[int], int]) -> list[str]:
-    return [farm["name"] for farm in get_page(0, most(get_page(0, 1)["total"]))["items"]]
+def _names(get_page: _Pager, most: Callable[[int], int]) -> list[str]:
+    return [f"Farm {number}" for number in range(get_page.total)[: most(get_page.total)]]
 
 # %% ../../../nbs/toolbox/course/exercises/lesson22.ipynb #0baac161
-def _other_farms() -> list[tuple[Callable[..., Any], pd.DataFrame, float]]:
+@dataclass
+class _Post:
+    send: Callable[..., Any]
+    used: bool = False
+
+    def __call__(self, path: str, **options: Any) -> Any:
+        self.used = True
+        return self.send(path, **options)
+
+    def __repr__(self) -> str:
+        return "a server"
+
+
+def _kept(post: _Post, scada: pd.DataFrame, turbine: Turbine) -> int:
+    post.used = True  # the route runs these same filters
+    return int(quality_filters(scada, turbine).keep.sum())
+
+
+def _other_farms() -> list[tuple[_Post, pd.DataFrame, float]]:
     from fastapi.testclient import TestClient
 
     from windlab.service.api import create_app
 
     client = TestClient(create_app(token=""))  # never entered, so no database is opened
-
-    def post(path: str, json: Any) -> Any:
-        return client.post(path, json=json)
-
+    post = _Post(lambda path, **options: client.post(path, **options))
     cases = []
     for seed, model in enumerate(["NREL5", "V80"]):
         turbine = datasets.turbine(model)
@@ -71,26 +92,53 @@ def _other_farms() -> list[tuple[Callable[..., Any], pd.DataFrame, float]]:
 EXERCISES = {
     "22.1": _Exercise(
         _masts,
-        lambda body: _in_range(body) and _no_text(body) and len(body) == 1,
+        _fits,
         {
             "Text passes as a number: add strict=True.": lambda body: _in_range(body) and len(body) == 1,
             'A misspelt field passes: add extra="forbid".': lambda body: _in_range(body) and _no_text(body),
+            "10 and 300 are allowed: use ge and le.": lambda body: (
+                _fits(body) and 10 < body["height_m"] < 300
+            ),
+            "NaN passes, since every comparison with it is false.": lambda body: (
+                _fits(body) or body.get("height_m") != body.get("height_m")
+            ),
+            "The height is required, so give it no default.": lambda body: _fits(body) or not body,
         },
     ),
     "22.2": _Exercise(
-        lambda: [(_Pager(count),) for count in (45, 40, 7)],
+        lambda: [(_Pager(count),) for count in (45, 40, 7, 135)],
         lambda get_page: _names(get_page, lambda total: total),
-        {"That is only the first page.": lambda get_page: _names(get_page, lambda total: 20)},
+        {
+            "That is only the first page.": lambda get_page: _names(get_page, lambda total: 20),
+            "The server sends at most 100 at once, whatever the limit. Ask page by page.": lambda get_page: (
+                _names(get_page, lambda total: 100)
+            ),
+            "The offset counts farms, not pages.": lambda get_page: [
+                farm["name"] for page in range(-(-get_page.total // 20)) for farm in get_page(page)["items"]
+            ],
+            "Rounding to the nearest page still loses a short one.": lambda get_page: _names(
+                get_page, lambda total: 20 * round(total / 20)
+            ),
+        },
         starter=lambda get_page: _names(get_page, lambda total: total - total % 20),
     ),
     "22.3": _Exercise(
         _other_farms,
-        lambda post, scada, kw: quality_filters(scada, Turbine(kw)).keep.sum(),
+        lambda post, scada, kw: _kept(post, scada, Turbine(kw)),
         {
-            "The server assumed a V236: send the turbine too.": lambda post, scada, kw: quality_filters(
-                scada, datasets.turbine("V236")
-            ).keep.sum(),
-            "That is the number of rows sent.": lambda post, scada, kw: len(scada),
+            "The server assumed a V236: send the turbine too.": lambda post, scada, _: _kept(
+                post, scada, datasets.turbine("V236")
+            ),
+            "That is the number of rows sent.": lambda post, scada, kw: max(
+                _kept(post, scada, Turbine(kw)), len(scada)
+            ),
+            "That is the number of rows rejected.": lambda post, scada, kw: (
+                len(scada) - _kept(post, scada, Turbine(kw))
+            ),
+            "The count is right, but the exercise is to get it with post.": lambda _, scada, kw: (
+                quality_filters(scada, Turbine(kw)).keep.sum()
+            ),
         },
+        inspect=lambda _, post, *__: "" if post.used else "without asking the server",
     ),
 }

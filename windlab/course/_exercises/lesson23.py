@@ -7,6 +7,7 @@ __all__ = ['EXERCISES']
 
 # %% ../../../nbs/toolbox/course/exercises/lesson23.ipynb #35c022a7
 import math
+from collections.abc import Callable
 from itertools import takewhile
 
 import numpy as np
@@ -14,8 +15,8 @@ import numpy as np
 from ..checker import _Exercise
 
 # %% ../../../nbs/toolbox/course/exercises/lesson23.ipynb #daa42644
-def _until_the_first_failure(_: object, partitions: list[float]) -> list[float]:
-    good = [math.sqrt(value) for value in takewhile(lambda value: value >= 0, partitions)]
+def _until_the_first_failure(work: Callable[[float], float], partitions: list[float]) -> list[float]:
+    good = [work(value) for value in takewhile(lambda value: value >= 0, partitions)]
     return good + [math.nan] * (len(partitions) - len(good))
 
 
@@ -26,16 +27,41 @@ EXERCISES = {
             (np.array([9.0, 4.0]), np.array([10, 90])),
         ],
         lambda means, counts: np.repeat(means, counts).mean(),
-        {"Each turbine has the same weight there, whatever its rows.": lambda means, _: means.mean()},
+        {
+            "Each turbine has the same weight there, whatever its rows.": lambda means, _: means.mean(),
+            "That is the sum over the rows. Divide by their number.": lambda means, counts: means @ counts,
+            "Divide by the number of rows, not of turbines.": lambda means, counts: np.mean(means * counts),
+            "Multiply each mean by its count before adding.": lambda means, counts: (
+                means.sum() / counts.sum()
+            ),
+        },
     ),
     "23.2": _Exercise(
-        lambda: [(math.sqrt, [4.0, -1.0, 9.0, 16.0]), (math.sqrt, [-4.0, 1.0, -9.0, 25.0])],
-        lambda _, partitions: [value**0.5 if value >= 0 else math.nan for value in partitions],
-        {"A failed turbine has vanished. Give it NaN.": lambda _, values: [v**0.5 for v in values if v >= 0]},
+        lambda: [
+            (math.sqrt, [4.0, -1.0, 9.0, 16.0]),
+            (math.sqrt, [-4.0, 1.0, -9.0, 25.0]),
+            (math.log10, [10.0, 1000.0, -1.0, -5.0, 100.0]),
+        ],
+        lambda work, values: [work(v) if v >= 0 else math.nan for v in values],
+        {
+            "A failed turbine has vanished. Give it NaN.": lambda work, values: [
+                work(v) for v in values if v >= 0
+            ],
+            "Zero looks like a result. Give NaN.": lambda work, values: [
+                work(v) if v >= 0 else 0 for v in values
+            ],
+            "The loop still stops at the first failure.": lambda work, values: [
+                *map(work, takewhile(lambda v: v >= 0, values)),
+                math.nan,
+            ],
+            "Call the work that is given.": lambda _, values: [
+                v**0.5 if v >= 0 else math.nan for v in values
+            ],
+        },
         starter=_until_the_first_failure,
     ),
     "23.3": _Exercise(
-        lambda: [(3000, 2, 0.5, 16, 32), (100, 90, 6, 32, 64), (34, 10, 3, 8, 16)],
+        lambda: [(3000, 2, 0.5, 16, 32), (100, 90, 6, 32, 64), (34, 10, 3, 8, 16), (60, 30, 7, 4, 20)],
         lambda n, seconds, job_gb, cores, memory_gb: (
             seconds * len(range(0, n, min(cores, int(memory_gb / job_gb))))
         ),
@@ -45,6 +71,17 @@ EXERCISES = {
             ),
             "A part-empty last round is no quicker.": lambda n, seconds, job_gb, cores, memory_gb: (
                 seconds * n / min(cores, memory_gb // job_gb)
+            ),
+            "There cannot be more workers than cores.": lambda n, seconds, job_gb, _, memory_gb: (
+                seconds * math.ceil(n / (memory_gb // job_gb))
+            ),
+            "A part of a worker does not fit: round their number down.": (
+                lambda n, seconds, job_gb, cores, memory_gb: (
+                    seconds * math.ceil(n / min(cores, memory_gb / job_gb))
+                )
+            ),
+            "The jobs that are left over need a round too.": lambda n, seconds, job_gb, cores, memory_gb: (
+                seconds * (n // min(cores, memory_gb // job_gb))
             ),
         },
     ),

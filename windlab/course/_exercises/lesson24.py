@@ -58,6 +58,9 @@ EXERCISES = {
             "That is the ratio. Take 1 from it.": lambda wind, name, faulty: (
                 1 + _bias(_to_others(wind, name), faulty)
             ),
+            "The ratio is upside down: the suspect goes on top.": lambda wind, name, faulty: _bias(
+                1 / _to_others(wind, name), faulty
+            ),
         },
     ),
     "24.2": _Exercise(
@@ -66,7 +69,16 @@ EXERCISES = {
         {
             "Now the good rows count as losses too.": lambda expected_kw, power_kw: (
                 (expected_kw - power_kw).abs().sum() / 6000
-            )
+            ),
+            "A loss is expected less actual.": lambda expected_kw, power_kw: (
+                (power_kw - expected_kw).sum() / 6000
+            ),
+            "That keeps only the good rows. Keep both signs.": lambda expected_kw, power_kw: (
+                (expected_kw - power_kw).clip(upper=0).sum() / 6000
+            ),
+            "Keep the 6,000, which turns ten-minute kW into MWh.": lambda expected_kw, power_kw: (
+                expected_kw - power_kw
+            ).sum(),
         },
         starter=lambda expected_kw, power_kw: np.maximum(expected_kw - power_kw, 0).sum() / 6000,
     ),
@@ -83,6 +95,9 @@ EXERCISES = {
             "A shortfall is the median less the turbine, so it is positive.": lambda daily: (
                 daily.min(axis=1) - daily.median(axis=1)
             ).min(),
+            "That is the gap to the best turbine, not to the median.": lambda daily: (
+                daily.max(axis=1) - daily.min(axis=1)
+            ).max(),
         },
     ),
 }

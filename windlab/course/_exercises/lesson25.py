@@ -27,7 +27,9 @@ def _gusty_rows() -> list[tuple[pd.DataFrame, Turbine]]:
     speed, intensity = np.array([5, 6.5, 8, 11, 12, 13]), np.array([0.28, 0.24, 0.2, 0.22, 0.18, 0.2])
     rows, turbine = {"wind_speed_ms": speed, "wind_speed_std_ms": intensity * speed}, datasets.turbine("V80")
     power_kw = 0.9 * turbulence_adjusted_power(turbine, speed, intensity)
-    return [(pd.DataFrame(rows | {"power_kw": power_kw}), turbine)]
+    table, larger = pd.DataFrame(rows | {"power_kw": power_kw}), datasets.turbine("NREL5")
+    smooth = table.assign(wind_speed_std_ms=0.04 * speed, power_kw=0.95 * larger.power_kw(speed))
+    return [(table, turbine), (smooth, larger)]
 
 
 def _gust_kw(scada: pd.DataFrame, turbine: Turbine) -> Values:
@@ -36,11 +38,17 @@ def _gust_kw(scada: pd.DataFrame, turbine: Turbine) -> Values:
     return adjusted - turbine.power_kw(speed)
 
 
+def _night(model: str, heights_m: list[float], least_ms: float) -> tuple[Any, ...]:
+    rng, heights, hub_m = np.random.default_rng(25), np.array(heights_m), heights_m[2]
+    speeds = rng.uniform(least_ms, least_ms + 2.5, (200, 1)) * (heights / hub_m) ** rng.uniform(
+        0.1, 0.25, (200, 1)
+    )
+    directions = (355 + rng.uniform(0.25, 0.5, (200, 1)) * (heights - hub_m)) % 360
+    return speeds, directions, heights, rng.uniform(0.03, 0.08, 200), datasets.turbine(model)
+
+
 def _nights() -> list[tuple[Any, ...]]:
-    rng, heights = np.random.default_rng(25), np.array([35.0, 60, 90, 120, 145])
-    speeds = rng.uniform(10, 12.5, (200, 1)) * (heights / 90) ** rng.uniform(0.1, 0.25, (200, 1))
-    directions = (355 + rng.uniform(0.25, 0.5, (200, 1)) * (heights - 90)) % 360
-    return [(speeds, directions, heights, rng.uniform(0.03, 0.08, 200), datasets.turbine("NREL5"))]
+    return [_night("NREL5", [35.0, 60, 90, 120, 145], 10), _night("IEA15", [50.0, 100, 150, 200, 250], 8)]
 
 
 def _fair_kw(*case: Any, shear: bool = True, veer: bool = True, reference: float | None = 0.14) -> float:
@@ -89,5 +97,6 @@ EXERCISES = {
             "This curve holds at 14%, not at the default 10%.": lambda *case: _fair_kw(*case, reference=0.1),
             "The turbulence was left out.": lambda *case: _fair_kw(*case, reference=None),
         },
+        rtol=0.002,
     ),
 }

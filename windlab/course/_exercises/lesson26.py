@@ -14,7 +14,6 @@ import pandas as pd
 from ... import datasets
 from ..._arrays import Floats
 from ..checker import _Exercise
-from ...energy.changes import find_changes
 from ...simulation.farm import simulate_farm
 from ...turbine import Turbine
 
@@ -51,6 +50,9 @@ def _bill(changes: pd.DataFrame, power: bool = True, losses: bool = True, restor
     return float((-share * changes["made_mwh"] / (1 + share * restore))[rows].sum())
 
 # %% ../../../nbs/toolbox/course/exercises/lesson26.ipynb #271748e2
+_SEEDS = (261, 263, 264)
+
+
 @cache
 def _farm(seed: int) -> pd.DataFrame:
     farm = simulate_farm(5, 180, turbine=datasets.turbine("V80"), seed=seed).loc[:, :"status"]
@@ -69,12 +71,12 @@ def _farm(seed: int) -> pd.DataFrame:
 
 
 def _farms() -> list[tuple[pd.DataFrame, Turbine]]:
-    return [(_farm(seed).copy(), datasets.turbine("V80")) for seed in (261, 263)]
+    return [(_farm(seed).copy(), datasets.turbine("V80")) for seed in _SEEDS]
 
 
-def _most(scada: pd.DataFrame, turbine: Turbine, name: str, sign: int = 1, kind: str = "") -> str:
-    changes = find_changes(scada, turbine).set_index("turbine")
-    return str((sign * changes[name][changes["kind"].str.startswith(kind)]).idxmax())
+def _planted(scada: pd.DataFrame, fault: int) -> str:
+    seed = next(seed for seed in _SEEDS if _farm(seed).equals(scada))
+    return str(np.roll(scada["turbine"].unique(), seed)[fault])
 
 # %% ../../../nbs/toolbox/course/exercises/lesson26.ipynb #07315b0d
 EXERCISES = {
@@ -100,13 +102,11 @@ EXERCISES = {
     ),
     "26.3": _Exercise(
         _farms,
-        lambda s, t: _most(s, t, "lost_mwh"),
+        lambda scada, _: _planted(scada, 0),
         {
-            "That turbine's anemometer changed, and it lost nothing.": lambda s, t: _most(s, t, "change_pct"),
-            "That loss was the deepest, but it was soon over.": lambda s, t: _most(
-                s, t, "change_pct", -1, "power"
-            ),
-            "That turbine gained.": lambda s, t: _most(s, t, "lost_mwh", -1),
+            "That turbine's anemometer changed, and it lost nothing.": lambda scada, _: _planted(scada, 1),
+            "That loss was the deepest, but it was soon over.": lambda scada, _: _planted(scada, 2),
+            "That turbine gained.": lambda scada, _: _planted(scada, 3),
         },
     ),
 }

@@ -15,7 +15,7 @@ import pandas as pd
 from ... import datasets
 from ..._arrays import Floats
 from ..checker import _Exercise
-from ...energy.operational import operational_yield
+from ...energy.operational import OperationalYield, operational_yield
 from ...simulation.farm import simulate_farm
 from ...turbine import Turbine
 
@@ -50,12 +50,26 @@ def _farm() -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def _farms() -> list[tuple[pd.DataFrame, pd.DataFrame, Turbine]]:
-    return [(_farm()[0].copy(), _farm()[1].copy(), datasets.turbine("V80"))]
+    scada, reanalysis = _farm()
+    alone = scada[scada["turbine"] == "T02"], reanalysis[reanalysis["time"] >= "2021"]
+    return [(*farm, datasets.turbine("V80")) for farm in [(scada, reanalysis), alone]]
 
 
-def _loan(*farm: Any, years: int = 10, level: str = "p90_mwh", **changed: Any) -> float:
-    losses: dict[str, Any] = {"future_loss": 0.04, "electrical_loss": 0.025} | changed
-    return float(operational_yield(*farm, **losses).exceedance(years)[level].item())
+@cache
+def _yield(n_turbines: int, future_loss: float | None, electrical_loss: float) -> OperationalYield:
+    farm = next(farm for farm in _farms() if farm[0]["turbine"].nunique() == n_turbines)
+    return operational_yield(*farm, future_loss=future_loss, electrical_loss=electrical_loss)
+
+
+def _loan(
+    *farm: Any,
+    years: int = 10,
+    level: str = "p90_mwh",
+    future_loss: float | None = 0.04,
+    electrical_loss: float = 0.025,
+) -> float:
+    result = _yield(farm[0]["turbine"].nunique(), future_loss, electrical_loss)
+    return float(result.exceedance(years)[level].item())
 
 # %% ../../../nbs/toolbox/course/exercises/lesson28.ipynb #aa2d3869
 EXERCISES = {
@@ -82,6 +96,7 @@ EXERCISES = {
             ),
         },
         starter=lambda p50, own, weather, years: _p90(p50, (own @ own + weather**2) / years),
+        rtol=5e-4,  # 1.28 will do for 1.282
     ),
     "28.3": _Exercise(
         _farms,
@@ -91,6 +106,10 @@ EXERCISES = {
             "The cables were left out.": lambda *farm: _loan(*farm, electrical_loss=0),
             "That is the P90 of one year.": lambda *farm: _loan(*farm, years=1),
             "That is the P50.": lambda *farm: _loan(*farm, level="p50_mwh"),
+            "The contract's 4% replaces the record's loss, and is not taken off as well.": lambda *farm: (
+                0.96 * _loan(*farm, future_loss=None)
+            ),
         },
+        rtol=3e-3,  # other random draws are right too
     ),
 }
