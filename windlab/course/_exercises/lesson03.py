@@ -19,13 +19,15 @@ def _components() -> list[tuple[Floats, Floats]]:
     return [(year["u_100m_ms"].to_numpy(), year["v_100m_ms"].to_numpy()) for _, year in years][3:5]
 
 
-def _mast(zone: str, seed: int) -> tuple[pd.DataFrame, str]:
+def _mast(zone: str, shear: float) -> tuple[pd.DataFrame, str]:
     """A made-up mast whose shear follows the local clock, and whose upper anemometer fails in strong wind."""
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(3)
     time = pd.date_range("2022-05-01", periods=1440, freq="h", tz="UTC")
     lower = 7 * rng.weibull(2, len(time))
     alpha = (
-        0.2 + 0.1 * np.cos(2 * np.pi * (time.tz_convert(zone).hour - 4) / 24) + rng.normal(0, 0.03, len(time))
+        shear
+        + 0.1 * np.cos(2 * np.pi * (time.tz_convert(zone).hour - 4) / 24)
+        + rng.normal(0, 0.03, len(time))
     )
     upper = np.where(lower < 11, lower * 1.5 ** (alpha + 0.3 / (1 + lower)), np.nan)
     return pd.DataFrame({"time": time, "wind_speed_40m_ms": lower, "wind_speed_60m_ms": upper}), zone
@@ -76,7 +78,7 @@ EXERCISES = {
         starter=lambda u, v: np.hypot(u.mean(), v.mean()),
     ),
     "03.3": _Exercise(
-        lambda: [_mast("Australia/Sydney", 1), _mast("America/Chicago", 2)],
+        lambda: [_mast("Australia/Sydney", 0.12), _mast("America/Chicago", 0.2), _mast("Asia/Tokyo", 0.06)],
         lambda mast, zone: _night(mast.dropna(), zone),
         {
             "Those are the hours of UTC. Convert to the zone first.": lambda mast, zone: _night(

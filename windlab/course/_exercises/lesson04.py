@@ -80,11 +80,11 @@ EXERCISES = {
         _years,
         _best_share,
         {
-            "That is a share of the time, not of the energy.": lambda *case: _best_share(
-                case[0], case[1], "time"
+            "That is a share of the time, not of the energy.": lambda merra2, turbine: _best_share(
+                merra2, turbine, "time"
             ),
-            "That is the power in the wind: use the turbine's curve.": lambda *case: _best_share(
-                case[0], case[1], "cube"
+            "That is the power in the wind: use the turbine's curve.": lambda merra2, turbine: _best_share(
+                merra2, turbine, "cube"
             ),
             "The first sector is centred on north, and does not start there.": lambda merra2, turbine: (
                 _best_share(merra2, turbine, turn_deg=-15)

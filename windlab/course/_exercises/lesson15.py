@@ -47,19 +47,23 @@ def _excess_mwh(farm: pd.DataFrame, _: Turbine, limit_kw: float) -> float:
 EXERCISES = {
     "15.1": _Exercise(
         _predictions,
-        lambda *case: np.abs(_cut_kw(*case)).argmax(),
+        lambda power, speed, turbine: np.abs(_cut_kw(power, speed, turbine)).argmax(),
         {
-            "A correction upward counts too: take the absolute value.": lambda *case: _cut_kw(*case).argmax(),
-            "That is a line of the violations table. Read its row column.": lambda *case: np.abs(
-                _cut_kw(*case)[_cut_kw(*case) != 0]
+            "A correction upward counts too: take the absolute value.": lambda power, speed, turbine: _cut_kw(
+                power, speed, turbine
             ).argmax(),
-            "That is the size of the correction, not its position.": lambda *case: np.abs(
-                _cut_kw(*case)
+            "That is a line of the violations table. Read its row column.": lambda power, speed, turbine: (
+                np.abs(_cut_kw(power, speed, turbine)[_cut_kw(power, speed, turbine) != 0]).argmax()
+            ),
+            "That is the size of the correction, not its position.": lambda power, speed, turbine: np.abs(
+                _cut_kw(power, speed, turbine)
             ).max(),
             "That overlooks power in calms and storms: pass the wind speed.": lambda power, _, turbine: (
                 np.abs(power - power.clip(0, turbine.rated_power_kw)).argmax()
             ),
-            "That is the largest prediction, not the largest correction.": lambda power, *_: power.argmax(),
+            "That is the largest prediction, not the largest correction.": lambda power, _, __: (
+                power.argmax()
+            ),
         },
     ),
     "15.2": _Exercise(
@@ -92,8 +96,10 @@ EXERCISES = {
         _farms,
         _excess_mwh,
         {
-            "That is in kWh.": lambda *case: 1000 * _excess_mwh(*case),
-            "A row lasts a sixth of an hour.": lambda *case: 6 * _excess_mwh(*case),
+            "That is in kWh.": lambda farm, turbine, limit: 1000 * _excess_mwh(farm, turbine, limit),
+            "A row lasts a sixth of an hour.": lambda farm, turbine, limit: (
+                6 * _excess_mwh(farm, turbine, limit)
+            ),
             "No single turbine reaches that limit. It binds the farm's total at each time.": (
                 lambda farm, _, limit: (farm["true_available_power_kw"] - limit).clip(lower=0).sum() / 6000
             ),
