@@ -74,7 +74,7 @@ def test_next_months_export_needs_no_options(windlab_command, reading, tmp_path)
     scada, settings = reading(april, "--config", config)
     pd.testing.assert_frame_equal(scada, reading(april, *flags, "--dayfirst")[0])
     assert scada["time"][0] == pd.Timestamp("2021-03-31 22:00Z") and scada["status"][0] == "maintenance"
-    assert settings == {"cut_in_ms": 3.5, "elevation_m": 0, "progress": True}
+    assert settings == {"cut_in_ms": 3.5, "elevation_m": 0, "n_jobs": -1, "progress": True}
 
     scada, settings = reading(april, "--config", config, "--cut-in", 3, "--column", "power_kw=Other")
     assert settings["cut_in_ms"] == 3 and (scada["power_kw"] == 900).all()  # and not in the stored MW

@@ -35,16 +35,33 @@ def folder(scada, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def report(folder):
-    return analyze_fleet(folder, n_jobs=2)
+    return analyze_fleet(folder, n_jobs=2, keep_rows=True)
 
 
-def test_a_fleet_equals_the_analysis_in_memory(scada, report):
+def test_a_fleet_equals_the_analysis_in_memory(scada, report, tmp_path):
     expected = wl.analyze(scada, V80, progress=False)
     assert [facts["name"] for facts in report.summary["turbines"]] == NAMES
-    for key in ("turbines", "losses", "rows", "rows_kept"):
+    for key in ("turbines", "losses", "rows", "rows_kept", "directions", "actions"):
         assert report.summary[key] == expected.summary[key]
     pd.testing.assert_frame_equal(report.curves, expected.curves)
     pd.testing.assert_frame_equal(report.incidents, expected.incidents)
+    assert report.summary["directions"]["reference"] == "neighbors"
+    report.save(tmp_path)
+    expected.save(tmp_path / "other", rows="parquet")
+    added = list(expected.rows.loc[:, "keep":])
+    for rows in (
+        report.rows,
+        pd.read_csv(tmp_path / "rows.csv"),
+        pd.read_parquet(tmp_path / "other/rows.parquet"),
+    ):
+        pd.testing.assert_frame_equal(rows[added], expected.rows[added], check_dtype=False)
+    assert not (tmp_path / "other/rows.csv").exists()
+
+
+def test_no_result_depends_on_the_number_of_workers(scada):
+    one, two = (wl.analyze(scada[scada["turbine"] < "1"], V80, n_jobs=count) for count in (1, 2))
+    assert one.summary == two.summary and one._traces == two._traces
+    pd.testing.assert_frame_equal(one.rows, two.rows, check_exact=True)
 
 
 def own_figures(turbines):

@@ -38,7 +38,7 @@ def test_the_readmes_command(windlab_command, tmp_path, monkeypatch):
     assert rows["keep"].sum() == summary["rows_kept"] == (~rows.filter(like="flag_").any(axis=1)).sum()
     energy_mwh = {turbine["name"]: turbine["energy_mwh"] for turbine in summary["turbines"]}
     assert energy_mwh == pytest.approx((raw.groupby("Wind_turbine_name")["P_avg"].sum() / 6000).to_dict())
-    assert not re.search(r'src="(?!data:)|<link|<script', (tmp_path / "report.html").read_text("utf-8"))
+    assert not re.search(r'src="(?!data:)|<link', (tmp_path / "report.html").read_text("utf-8"))
 
 
 def test_a_known_turbine_is_recovered_from_thin_air_and_stops():
@@ -135,6 +135,9 @@ def test_users_text_stays_text(year, tmp_path, page):
     assert page.locator(".turbine h2").all_inner_texts() == [f"Turbine {name}" for name in sorted(names)]
     assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 2 * 4 + 6
     page.set_viewport_size({"width": 390, "height": 800})
+    page.locator("#which").select_option(names[0])
+    page.locator("#against-wind .point").first.wait_for(state="attached")
+    assert page.locator("#which option").count() == 4 and page.title().startswith("Performance report")
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     for name in ("rows.csv", "curves.csv", "bins.csv", "incidents.csv"):
         assert "'=1+1" in set(pd.read_csv(tmp_path / "out" / name)["turbine"])

@@ -10,7 +10,7 @@ import gzip
 import io
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -50,8 +50,8 @@ def _replace_all(scratch: Path, folder: Path, names: list[str]) -> None:
         raise
 
 
-def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
-    """Write all the named files into `folder`, or none of them."""
+def write_files(folder: Path, contents: Mapping[str, bytes | Iterable[bytes]]) -> None:
+    """Write all the named files into `folder`, or none of them. A large one may come in pieces."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name in contents:
@@ -59,7 +59,11 @@ def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
                 raise DataError(f"Cannot write {folder / name}: a folder has that name.")
         with tempfile.TemporaryDirectory(dir=folder, prefix=".windlab-") as scratch:
             for name, content in contents.items():
-                Path(scratch, name).write_bytes(content)
+                if isinstance(content, bytes):
+                    Path(scratch, name).write_bytes(content)
+                else:
+                    with Path(scratch, name).open("wb") as file:
+                        file.writelines(content)
             _replace_all(Path(scratch), folder, list(contents))
     except OSError as error:
         place = error.filename2 or folder

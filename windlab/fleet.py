@@ -19,7 +19,7 @@ from ._extras import needs_extra
 from ._progress import progress_bar
 from .errors import DataError
 from .report._findings import CurveSource, Digest, Plan
-from .report._fleet_jobs import Job, find_partitions, informed, joint_reading
+from .report._fleet_jobs import Job, find_partitions, in_groups, informed, joint_reading
 from .report.results import Report
 from .turbine import Turbine
 
@@ -75,6 +75,7 @@ def analyze_fleet(
     client: Any = None,
     n_jobs: int = -1,
     max_figures: int = 40,
+    keep_rows: bool | None = None,
     read_options: Mapping[str, Any] | None = None,
     elevation_m: float | None = None,
     cleaning: str = "auto",
@@ -87,17 +88,16 @@ def analyze_fleet(
 
     It runs in `n_jobs` local processes (-1 is one for each core), or on Dask if `client` is a Client or a
     scheduler's address. `read_options` go to `read_scada`. A fleet of over `max_figures` turbines gets no
-    figure for each. A turbine that fails is reported with its problem, and the rest go ahead.
+    figure for each, and no rows unless `keep_rows`. A turbine that fails is reported with its problem.
     """
     check_count(max_figures, "max_figures", 0)
     if n_jobs != -1:
         check_count(n_jobs, "n_jobs, unless it is -1,", 1)
     plan = Plan(turbine, settings, elevation_m, cleaning, reference_curve, price_per_mwh)
     partitions = find_partitions(folder)
-    jobs = [
-        Job(name, files, plan, read_options or {}, len(partitions) <= max_figures)
-        for name, files in partitions.items()
-    ]
+    small = len(partitions) <= max_figures
+    wanted = small, small if keep_rows is None else keep_rows
+    jobs = [Job(name, files, plan, read_options or {}, *wanted) for name, files in partitions.items()]
     jobs.sort(key=lambda job: -sum(file.stat().st_size for file in job.files))
 
     def run(jobs: list[Job]) -> list[Digest]:
@@ -105,5 +105,5 @@ def analyze_fleet(
         return list(progress_bar(arriving, progress, total=len(jobs), unit="turbine"))
 
     jobs, change_notes = informed(jobs, run)
-    digests = sorted(run(jobs), key=lambda digest: digest.facts["name"])
-    return Report(digests, joint_reading(digests), cleaning, None, change_notes, plan.price_per_mwh)
+    digests, sectors = in_groups(jobs, run)
+    return Report(digests, joint_reading(digests), cleaning, sectors, change_notes, plan.price_per_mwh)

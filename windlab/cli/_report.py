@@ -131,7 +131,10 @@ def _report(
         float | None, typer.Option(metavar="MONEY", help="Of a MWh, in any currency, to value the actions.")
     ] = None,
     open_: Annotated[bool, typer.Option("--open", help="Show the page in a browser.")] = False,
-    jobs: Annotated[int, typer.Option(metavar="N", help="Processes for a folder; -1 is every core.")] = -1,
+    rows: Annotated[
+        str | None, typer.Option(metavar="csv|parquet|none", help="The format of the flagged rows; else csv.")
+    ] = None,
+    jobs: Annotated[int, typer.Option(metavar="N", help="Processes; -1 is every core, if that pays.")] = -1,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Dask's, for a folder.")] = None,
     column: Annotated[
         list[str] | None, typer.Option(metavar="NAME=HEADER", help="Such as power_kw=P_avg.")
@@ -183,10 +186,12 @@ def _report(
     progress: Annotated[bool, typer.Option(help="Show a progress bar.")] = True,
 ) -> None:
     """Turn SCADA exports into a report on each turbine."""
+    from windlab._arrays import check_choice
     from windlab.fleet import analyze_fleet
     from windlab.report.analysis import analyze
-    from windlab.report.results import _FILES
+    from windlab.report.results import _FILES, _ROW_FORMATS
 
+    check_choice(form := "csv" if rows is None else rows, "--rows", _ROW_FORMATS)
     settings = _settings(context, config)
     if curve := settings.get("reference_curve"):
         settings["reference_curve"] = str(Path(curve).expanduser().absolute())
@@ -196,15 +201,16 @@ def _report(
     reading = _read_options(settings, events)
     plan = {key: settings[key] for key in _ANALYSIS.split() if key in settings}
     if len(files) == 1 and files[0].is_dir():
+        plan["keep_rows"] = None if rows is None else rows != "none"
         analysis = analyze_fleet(
             files[0], client=scheduler, n_jobs=jobs, read_options=reading, progress=progress, **plan
         )
-    elif scheduler or jobs != -1:
-        raise DataError("--jobs and --scheduler are for one folder of Parquet, partitioned by turbine.")
+    elif scheduler:
+        raise DataError("--scheduler is for one folder of Parquet, partitioned by turbine.")
     else:
-        analysis = analyze(_read(files, reading, config, progress), progress=progress, **plan)
+        analysis = analyze(_read(files, reading, config, progress), n_jobs=jobs, progress=progress, **plan)
     stored = config_bytes(as_used(settings, analysis.summary, bool(events)))
-    page = analysis._save(output, progress, {FILE: stored})
+    page = analysis._save(output, form, progress, {FILE: stored})
     _say(analysis.summary, estimated="rated_power_kw" not in settings)
     _say_actions(analysis.summary["actions"])
     typer.echo(f"\nWrote {page}")

@@ -70,6 +70,8 @@ def _boosting(seed: int) -> Any:
 
 # %% ../../nbs/16_twin.ipynb #9803e1a2
 def _held_out_errors(model: Any, inputs: pd.DataFrame, power_kw: Floats) -> ErrorTable:
+    some = slice(None, None, max(len(inputs) // 30_000, 1))  # more rows would only take longer
+    inputs, power_kw = inputs[some], power_kw[some]
     odd, error_kw = np.arange(len(inputs)) * 8 // len(inputs) % 2 == 1, np.empty(len(inputs))
     for held in (odd, ~odd):
         error_kw[held] = power_kw[held] - clone(model).fit(inputs[~held], power_kw[~held]).predict(

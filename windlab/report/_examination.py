@@ -102,7 +102,7 @@ def _bands(curves: dict[str, Any], x: Floats, y: Floats, grid: Floats) -> tuple[
     block = None
     for name, curve in curves.items():
         columns |= {f"{name}_kw": curve.predict(grid), f"{name}_lower_kw": np.nan, f"{name}_upper_kw": np.nan}
-        if len(x) >= 100:
+        if len(x) >= 500:  # fewer rows hold too few independent blocks
             band = bootstrap_band(
                 curve, x, y, grid, n_boot=300, block=block or "auto", n_jobs=1, progress=False
             )

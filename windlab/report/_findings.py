@@ -83,8 +83,11 @@ class Digest:
     incidents: pd.DataFrame | None = None
     rose: pd.DataFrame | None = None
     sectors: pd.DataFrame | None = None
-    figures: Sequence[object] = ()  # str() gives each as a PNG in base 64
+    figures: Sequence[object] | None = None  # str() gives each as a PNG in base 64; None if it has no section
     symptoms: Symptoms | None = None
+    trace: str | None = None  # for the explorer
+    rows: bytes | None = None  # a fleet's, if they are wanted
+    kept: pd.DataFrame | None = None  # a fleet's, until the neighbours have been compared
     evidence: _Evidence | None = None  # these two are all that a first look at a fleet returns
     hourly: Hourly | None = None
 
@@ -108,7 +111,8 @@ class Findings:
     sectors: pd.DataFrame | None = None
     symptoms: Symptoms | None = None
 
-    def digest(self, figures: Sequence[object]) -> Digest:
+    def digest(self, figures: Sequence[object] | None) -> Digest:
         """These findings without anything that has a value for every row."""
         incidents = self.losses.incidents if self.losses else None
+        figures = None if self.curves is None else figures
         return Digest(self.facts, self.curves, incidents, self.rose, self.sectors, figures, self.symptoms)

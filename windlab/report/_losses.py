@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
+from sklearn.dummy import DummyRegressor
 
 from ..energy._lasting import undone
 from ..energy._ledger import LOST, month_hours
@@ -39,7 +40,10 @@ def account(
 ) -> Losses | None:
     """One turbine's losses, against a twin trained on the healthy rows of the same record."""
     try:
-        twin = DigitalTwin(turbine, progress=False).fit(undone(scada, changes, turbine.rated_power_kw))
+        regressor = DummyRegressor() if len(scada) < 500 else None  # too few rows to grow trees on
+        twin = DigitalTwin(turbine, regressor, progress=False).fit(
+            undone(scada, changes, turbine.rated_power_kw)
+        )
         losses = lost_energy(scada, twin, changes=changes, progress=False)
     except DataError as error:
         facts["warnings"].append(f"Lost energy is unknown. {error}")

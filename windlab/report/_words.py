@@ -15,10 +15,9 @@ import pandas as pd
 from .._tables import UNNAMED
 
 # %% ../../nbs/toolbox/report/words.ipynb #384e266a
-def natural(name: str) -> tuple[list[tuple[str, int, str]], str]:
+def natural(name: str) -> tuple[str, str]:
     """A key that sorts the numbers within names by their size."""
-    parts = re.findall(r"([^0-9]*)0*([0-9]*)", name)
-    return [(text, len(digits), digits) for text, digits in parts], name
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name), name
 
 
 def called(name: str, opening: bool = False) -> str:

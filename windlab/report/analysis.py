@@ -7,47 +7,33 @@ __all__ = ['Analysis', 'analyze']
 
 # %% ../../nbs/toolbox/report/analysis.ipynb #4e3cddb1
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .._arrays import Ints
+from .._files import csv_bytes
 from .._progress import progress_bar
 from .._stray_stamps import without_strays
 from .._tables import require, turbine_rows
 from ..errors import DataError
 from ._changes import hourly_if_any, search
-from ._directions import against_neighbors
+from ._directions import against_neighbors, groups, kept_rows, of_all_groups
 from ._examination import examine
+from ._explorer import PAGE_ROWS, trace
 from ._figures import turbine_figures
 from ._findings import CurveSource, Digest, Findings, Plan
 from ._ratings import evidence_if_any, settle
+from ._rows import flagged_rows, packed
+from ._workers import how_many, one_thread, workers
 from .results import Report
 from ..turbine import Turbine
 
+_MOST_FIGURES = 40  # in a larger farm, the explorer alone draws the rows
+
 # %% ../../nbs/toolbox/report/analysis.ipynb #042c6b84
-def _flagged_rows(scada: pd.DataFrame, parts: list[tuple[Ints, Findings]]) -> pd.DataFrame:
-    verdicts = []
-    for rows, found in parts:
-        normalized = found.speed_ms if found.facts.get("density_normalized") else np.nan
-        verdict = pd.DataFrame({"keep": found.cleaning.keep, "reason": found.cleaning.reason.astype("str")})
-        verdict = verdict.assign(normalized_wind_speed_ms=np.round(normalized, 4))
-        judged = found.losses.rows if found.losses else pd.DataFrame(index=verdict.index)
-        verdict = verdict.join(
-            judged.reindex(columns=["expected_kw", "cause", "lost_mwh"]).round(
-                {"expected_kw": 2, "lost_mwh": 6}
-            )
-        )
-        verdict["cause"] = verdict["cause"].astype("str")
-        verdicts.append(pd.concat([verdict, found.cleaning.flags.add_prefix("flag_")], axis=1).set_axis(rows))
-    added = pd.concat(verdicts).sort_index().set_axis(scada.index)
-    for name in added.filter(like="flag_"):
-        added[name] = added[name].eq(True)
-    renamed = {name: f"{name}_original" for name in added if name in scada}
-    return pd.concat([scada.rename(columns=renamed), added], axis=1)
-
-
 class Analysis(Report):
     """The result of `analyze`: a `Report` that also has `rows`, the table with its flags and losses."""
 
@@ -60,15 +46,52 @@ class Analysis(Report):
         change_notes: Sequence[str] = (),
         price_per_mwh: float | None = None,
     ) -> None:
+        found = {one.facts["name"]: (rows, one) for rows, one in parts}
+        neighbors = [
+            against_neighbors(kept_rows(scada.iloc[found[name][0]], found[name][1]) for name in group)
+            for group in groups(found)
+        ]
         super().__init__(
-            digests, scada.attrs, cleaning, against_neighbors(scada, parts), change_notes, price_per_mwh
+            digests, scada.attrs, cleaning, of_all_groups(neighbors), change_notes, price_per_mwh
         )
-        self.rows = _flagged_rows(scada, parts)
+        self.rows = flagged_rows(scada, parts)
 
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"rows.csv": self.rows} | super()._tables()
+    def _has_rows(self) -> bool:
+        return True
+
+    def _rows_file(self, form: str, progress: bool) -> bytes:
+        return csv_bytes(self.rows, progress) if form == "csv" else packed(self.rows)
 
 # %% ../../nbs/toolbox/report/analysis.ipynb #ca5258b0
+def _first_look(
+    scada: pd.DataFrame, turbines: dict[str, Ints], plan: Plan
+) -> tuple[dict[str, dict[str, Any]], list[str]]:
+    """What `examine` must be told of each turbine beside the others, and the notes of the search."""
+    evidence, hourly = {}, {}
+    with one_thread():
+        for name, rows in turbines.items():
+            own = scada.iloc[rows]
+            own.attrs = {}
+            evidence[name], hourly[name] = (
+                None if plan.given else evidence_if_any(own),
+                hourly_if_any(own, plan),
+            )
+        ratings, (lasting, notes) = settle(evidence), search(hourly)
+    return {name: {"estimate": ratings.get(name), "lasting": lasting[name]} for name in turbines}, notes
+
+
+def _one(
+    name: str, own: pd.DataFrame, plan: Plan, known: dict[str, Any], turbines: int, draw_now: bool
+) -> tuple[Findings, Digest]:
+    own = own.reset_index(drop=True)
+    own.attrs = {}  # pandas would copy them at every step
+    with one_thread():
+        found = examine(name, own, plan, **known)
+    panels = turbine_figures(found, own["power_kw"]) if turbines <= _MOST_FIGURES else []
+    figures = [str(panel) if draw_now else panel for panel in panels]
+    return found, replace(found.digest(figures), trace=trace(own, found, PAGE_ROWS // turbines))
+
+# %% ../../nbs/toolbox/report/analysis.ipynb #2dd22209
 def analyze(
     scada: pd.DataFrame,
     turbine: Turbine | None = None,
@@ -77,6 +100,7 @@ def analyze(
     cleaning: str = "auto",
     reference_curve: CurveSource = None,
     price_per_mwh: float | None = None,
+    n_jobs: int = -1,
     progress: bool = True,
     **settings: Any,
 ) -> Analysis:
@@ -90,7 +114,8 @@ def analyze(
 
     `reference_curve` is a maker's curve to compare with: a file or a table of wind_speed_ms and power_kw at
     1.225 kg/m³, or a `Turbine` that has a curve. By default it is the table in `turbine`, if there is one.
-    `price_per_mwh`, in any currency, puts money on the actions.
+    `price_per_mwh`, in any currency, puts money on the actions. A large table is shared among `n_jobs`
+    processes (-1 chooses), which changes no result.
     """
     require(scada, "time", "wind_speed_ms", "power_kw")
     scada, strays = without_strays(scada)
@@ -99,22 +124,20 @@ def analyze(
     if scada.empty:
         raise DataError("The table has no rows.")
 
-    parts, digests = [], []
     turbines = turbine_rows(scada)
-    ratings = (
-        {}
-        if plan.given
-        else settle({name: evidence_if_any(scada.iloc[rows]) for name, rows in turbines.items()})
-    )
-    lasting, notes = search({name: hourly_if_any(scada.iloc[rows], plan) for name, rows in turbines.items()})
-    style = "{l_bar}{bar}| {elapsed}<{remaining}"
-    with progress_bar(None, progress, total=3 * len(turbines), bar_format=style) as bar:
-        for number, (name, rows) in enumerate(turbines.items(), 1):
-            bar.set_description(f"Turbine {number} of {len(turbines)}", refresh=False)
-            own = scada.iloc[rows].reset_index(drop=True)
-            own.attrs = {}  # pandas would copy them at every step
-            found = examine(name, own, plan, bar.update, ratings.get(name), lasting[name])
-            parts.append((rows, found))
-            digests.append(found.digest(turbine_figures(found, own["power_kw"])))
-            bar.update(3 * number - bar.n)
+    count, style = how_many(n_jobs, len(turbines), len(scada)), "{l_bar}{bar}| {elapsed}<{remaining}"
+    with (
+        workers(count) as run,
+        progress_bar(None, progress, total=3 * len(turbines), bar_format=style) as bar,
+    ):
+        known, notes = _first_look(scada, turbines, plan)
+        tick = {"tick": bar.update} if count == 1 else {}
+        parts, digests = [], []
+        for found, digest in run(
+            partial(_one, name, scada.iloc[rows], plan, known[name] | tick, len(turbines), count > 1)
+            for name, rows in turbines.items()
+        ):
+            parts.append((turbines[found.facts["name"]], found))
+            digests.append(digest)
+            bar.update(3 * len(parts) - bar.n)
     return Analysis(scada, parts, digests, cleaning, notes, plan.price_per_mwh)

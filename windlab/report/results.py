@@ -10,7 +10,8 @@ import html
 import json
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
@@ -18,22 +19,34 @@ from typing import Any
 
 import pandas as pd
 
+from .._arrays import check_choice
 from .._files import csv_bytes, write_files
 from .._tables import stacked
 from ..errors import DataError
 from ._actions import find_actions, unchecked
 from ._curve_comparison import against_peers, peer_ratios, without_suspects
 from ._directions import farm_directions
+from ._explorer import explorer
 from ._figures import farm_figures
 from ._findings import Digest
 from ._losses import farm_account
 from ._overview import overview, worst_turbine
 from ._page import render
+from ._rows import aligned, joined
 from ._turbulence_figures import turbulence_figures
 from ._words import natural
 
 _FORMAT_VERSION = 1
-_FILES = ("report.html", "summary.json", "rows.csv", "curves.csv", "bins.csv", "incidents.csv")
+_FILES = (
+    "report.html",
+    "summary.json",
+    "rows.csv",
+    "rows.parquet",
+    "curves.csv",
+    "bins.csv",
+    "incidents.csv",
+)
+_ROW_FORMATS = ("csv", "parquet", "none")
 
 # %% ../../nbs/toolbox/report/results.ipynb #6f8df86a
 def _plain(value: Any) -> Any:
@@ -58,7 +71,7 @@ def _incidents(digests: list[Digest]) -> pd.DataFrame:
 
 # %% ../../nbs/toolbox/report/results.ipynb #8eab0aa4
 class Report:
-    """The result of `analyze_fleet`: each turbine's figures, without the rows. It displays as the report.
+    """The result of `analyze_fleet`: each turbine's figures. It displays as the report.
 
     `summary` is the content of summary.json. `curves`, `bins`, `aep` and `incidents` are long tables with a
     `turbine` column.
@@ -112,7 +125,23 @@ class Report:
             stacked({facts["name"]: pd.DataFrame(facts[key]) for facts in turbines if key in facts})
             for key in ("bins", "aep")
         )
-        self._figures = {one.facts["name"]: one.figures for one in digests if one.figures}
+        self._figures = {one.facts["name"]: one.figures for one in digests if one.figures is not None}
+        self._traces = {one.facts["name"]: one.trace for one in digests if one.trace}
+        self._packs = [one.rows for one in digests if one.rows]
+
+    def _has_rows(self) -> bool:
+        return bool(self._packs)
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """Every row, with its flags and losses."""
+        if not self._packs:
+            raise AttributeError("This fleet's rows were not kept. Pass keep_rows=True to analyze_fleet.")
+        tables: list[pd.DataFrame] = [table.to_pandas() for table in aligned(self._packs)]
+        return pd.concat(tables, ignore_index=True)
+
+    def _rows_file(self, form: str, progress: bool) -> bytes | Iterator[bytes]:
+        return joined(self._packs, form)
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         incidents = self.incidents.round({"hours": 3, "lost_mwh": 4, "unknown_hours": 3})
@@ -126,14 +155,15 @@ class Report:
     def _farm_figures(self) -> dict[str, str | None]:
         return farm_figures(self.summary, self._peers) | turbulence_figures(self.summary)
 
-    def _page(self, framed: bool) -> str:
+    def _page(self, framed: bool, rows: str = "csv") -> str:
         costly = self.incidents[self.incidents["lost_mwh"] > 0].groupby("turbine").head(5)
         return render(
             self.summary,
             farm_figures=self._farm_figures,
             figures=self._figures,
             incidents={name: own.to_dict("records") for name, own in costly.groupby("turbine")},
-            with_rows=hasattr(self, "rows"),
+            rows_file=self._has_rows() and rows != "none" and f"rows.{rows}",
+            explorer=None if framed else explorer(self._traces),
             framed=framed,
         )
 
@@ -141,16 +171,26 @@ class Report:
         """The report as one self-contained page."""
         return self._page(framed=False)
 
-    def save(self, folder: str | os.PathLike[str], *, progress: bool = True) -> Path:
-        """Write report.html, summary.json and the tables as CSV, and return the page's path."""
-        return self._save(folder, progress, {})
+    def save(self, folder: str | os.PathLike[str], *, rows: str = "csv", progress: bool = True) -> Path:
+        """Write report.html, summary.json and the tables as CSV, and return the page's path.
 
-    def _save(self, folder: str | os.PathLike[str], progress: bool, beside: dict[str, bytes]) -> Path:
-        summary = json.dumps(self.summary, indent=2, allow_nan=False) + "\n"
-        contents = {"report.html": self.to_html().encode(), "summary.json": summary.encode()}
-        target = Path(folder).expanduser()
-        tables = {name: csv_bytes(table, progress) for name, table in self._tables().items()}
-        write_files(target, contents | tables | beside)
+        `rows` is the format of the one large table: "csv", "parquet" or "none".
+        """
+        return self._save(folder, rows, progress, {})
+
+    def _save(
+        self, folder: str | os.PathLike[str], rows: str, progress: bool, beside: dict[str, bytes]
+    ) -> Path:
+        check_choice(rows, "rows", _ROW_FORMATS)
+        target, contents = Path(folder).expanduser(), dict[str, Any](beside)
+        with ThreadPoolExecutor(1) as pool:  # Arrow writes the rows while the figures are drawn
+            large = self._has_rows() and rows != "none" and pool.submit(self._rows_file, rows, progress)
+            contents["report.html"] = self._page(False, rows).encode()
+            contents["summary.json"] = (json.dumps(self.summary, indent=2, allow_nan=False) + "\n").encode()
+            contents |= {name: csv_bytes(table) for name, table in self._tables().items()}
+            if large:
+                contents[f"rows.{rows}"] = large.result()
+        write_files(target, contents)
         return target / "report.html"
 
     def __repr__(self) -> str:
