@@ -74,8 +74,10 @@ def test_stops_caps_and_ice_do_not_leak_in(name):
         Fault("curtailment", name, start="2025-02-10", end="2025-02-14", size=0.6),
         Fault("icing", name, start="2025-02-20", end="2025-02-22", size=0.4),
     ]
-    bare = simulate(*faults, layout=SQUARE).drop(columns=["status", "pitch_deg"])
-    assert measure(bare).uplift_pct == pytest.approx(0, abs=0.7)
+    faulty, sound = (
+        simulate(*one, layout=SQUARE).drop(columns=["status", "pitch_deg"]) for one in (faults, [])
+    )
+    assert measure(faulty).uplift_pct == pytest.approx(measure(sound).uplift_pct, abs=0.6)
 
 
 def test_a_reference_that_changed_is_dropped_or_doubted():
@@ -141,6 +143,15 @@ def test_a_real_toggle_is_sharp_and_a_real_date_is_not():
     assert 0.5 < quick.lower_pct < 2 < quick.upper_pct < 3.5
     placebo = wl.measure_uplift(scada, MM82, test="R80736", treated="2014-04-01")
     assert placebo.lower_pct < 0 < placebo.upper_pct and "season" in repr(placebo)
+
+
+def test_a_calm_season_does_not_make_every_turbine_look_weak():
+    """Four turbines cannot all lose against one another. January and February were the windy months."""
+    scada = wl.datasets.la_haute_borne().query("time < '2014-09-01 00:00Z'")
+    tests = [
+        wl.measure_uplift(scada, MM82, test=name, treated="2014-03-01") for name in scada["turbine"].unique()
+    ]
+    assert np.mean([test.uplift_pct for test in tests]) == pytest.approx(0, abs=0.5)
 
 
 def test_the_command_takes_a_date_or_a_column(farm, result, windlab_command, tmp_path):

@@ -225,7 +225,7 @@ def check_overlap(cells: pd.DataFrame) -> list[str]:
     gap = f"Speeds that give {1 - covered:.0%} of the energy were not seen both ways, and are left out."
     return [gap] if covered < 0.98 else []
 
-# %% ../../nbs/toolbox/energy/trial.ipynb #2115404e
+# %% ../../nbs/toolbox/energy/trial.ipynb #1a0eaacb
 def prepare(
     scada: pd.DataFrame, turbine: Turbine, test: str, treated: Any, references: Sequence[str] | None = None
 ) -> Trial:
@@ -249,6 +249,7 @@ def prepare(
     direction, said = shared_direction({name: _at(tables[name], own) for name in names}, {test: own})
     sector = (direction // 10).fillna(-1).astype(int)
     normal = _normal(own, winds.mean(axis=1), sector, iced, turbine)
+    winds = 0.75 * winds + 0.25 * winds.rolling("3h", center=True).mean()
     notes += said + _account(own, normal, test)
     running = winds.notna() @ 2 ** np.arange(winds.shape[1])  # one number for each set of references
     rows = own[["power_kw", "hours"]].assign(treated=own["treated"] == 1, sector=sector, running=running)
