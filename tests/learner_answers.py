@@ -19,8 +19,9 @@ import numpy as np
 import pandas as pd
 import statsmodels.api as sm
 from scipy import optimize, stats
+from sklearn.base import clone
 from sklearn.linear_model import LinearRegression
-from sklearn.metrics import mean_absolute_error, mean_squared_error
+from sklearn.metrics import mean_absolute_error, mean_pinball_loss, mean_squared_error
 from sklearn.model_selection import KFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 
@@ -200,6 +201,13 @@ def power_at_knee_kw(scada, fracs):
     return sm.nonparametric.lowess(y, x, max(fracs, key=score), xvals=np.array([13.0]))
 
 
+@wrong("08.3", "near twins")
+def knee_by_shuffled_folds(scada, fracs):
+    x, y, folds = *pairs(scada), KFold(5, shuffle=True, random_state=1)
+    scores = [cross_val_score(wl.Lowess(f), x, y, cv=folds, scoring="neg_mean_absolute_error") for f in fracs]
+    return wl.Lowess(fracs[np.mean(scores, axis=1).argmax()]).fit(x, y).predict(13)
+
+
 @right("09.1")
 def coverage(interval, x, y):
     ends = interval.predict(x)
@@ -367,6 +375,11 @@ def prime_suspect(healthy, new):
 @wrong("17.1", "only the faulty ones")
 def commonest_verdict(healthy, new):
     return wl.SensorDetector().fit(healthy).diagnose(new)["sensor"].value_counts().idxmax()
+
+
+@wrong("17.1", "one wild reading")
+def most_widened(healthy, new):
+    return (new.std() / healthy.std()).idxmax()
 
 
 @right("17.2")
@@ -610,6 +623,29 @@ def turbine_to_visit(scada, turbine):
     usual = power.median(axis=1)
     weekly = power.div(usual, axis=0).resample("7D").median()
     return (weekly[:6].median() - weekly).mul(usual.resample("7D").sum(), axis=0).sum().idxmax()
+
+
+@wrong("26.3", "it always did")
+def least_productive(scada, turbine):
+    return scada.groupby("turbine")["power_kw"].sum().idxmin()
+
+
+@right("27.1")
+def best_bid(forecast, levels, surplus_price, short_price):
+    return [np.interp(1 / (1 + short_price / surplus_price), levels, hour) for hour in forecast]
+
+
+@right("27.2")
+def unseen_errors(model, x, y, fold):
+    fits = {number: clone(model).fit(x[fold != number], y[fold != number]) for number in set(fold)}
+    return [actual - fits[number].predict([row])[0] for row, actual, number in zip(x, y, fold, strict=True)]
+
+
+@right("27.3")
+def trial_loss_kw(weather, power, start):
+    n, levels = weather["time"].searchsorted(start), (0.1, 0.5, 0.9)
+    quantiles = np.asarray(wl.PowerForecaster(levels).fit(weather[:n], power[:n]).predict(weather))[n:]
+    return np.mean([mean_pinball_loss(power[n:], quantiles[:, i], alpha=q) for i, q in enumerate(levels)])
 
 
 @right("28.1")

@@ -71,9 +71,6 @@ def test_exercise(key, name, stub, answer):
     verdict = check(key, define(solution, name))
     assert verdict.status == "right", verdict
     assert check(key, define(stub, name)).status == "not attempted"
-    if key not in learner_answers.RIGHT:
-        assert all(words in check(key, wrong).detail for words, wrong in registered(key)[key].slips.items())
-        return
     verdict = check(key, learner_answers.RIGHT[key])
     assert verdict.status == "right", f"the second answer: {verdict}"
     assert_no_constant_passes(key)

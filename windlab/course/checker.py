@@ -35,13 +35,14 @@ class _Exercise:
     def run(self, function: Callable[..., Any], case: tuple[Any, ...]) -> Any:
         arguments = copy.deepcopy(case)
         answer = function(*arguments)
-        if answer is None or answer is ... or self.inspect is None:
-            return answer
-        amiss = self.inspect(answer, *arguments)
+        amiss = self.inspect(answer, *arguments) if self.inspect else ""
+        if self.inspect and (answer is None or answer is ...) and amiss == self.inspect(answer, *case):
+            return answer  # nothing was returned, and nothing changed
         return f"{_brief(answer)}, {amiss}" if amiss else answer
 
     def agree(self, answer: Any, expected: Any) -> bool:
-        if isinstance(expected, pd.Series) and isinstance(answer, pd.Series):
+        if isinstance(expected, pd.Series) and isinstance(answer, pd.Series | dict):
+            answer = pd.Series(answer)
             if set(answer.index) != set(expected.index):
                 return False
             if str(getattr(answer.dtype, "tz", "")) != str(getattr(expected.dtype, "tz", "")):

@@ -29,12 +29,26 @@ def _ranked(scada: pd.DataFrame, fracs: list[float]) -> list[float]:
     return list(cross_validate_frac(scada["wind_speed_ms"], scada["power_kw"], fracs).sort_values().index)
 
 
-def _record(seed: int, noise_kw: float) -> pd.DataFrame:
+def _table(speed: Floats, error_kw: Floats) -> pd.DataFrame:
+    time = pd.date_range("2022-01-10", periods=len(speed), freq="10min", tz="UTC")
+    power = 2000 * np.minimum(speed / 13, 1) ** 3 + error_kw
+    return pd.DataFrame({"time": time, "wind_speed_ms": speed, "power_kw": power})
+
+
+def _sweeps(seed: int, noise_kw: float) -> pd.DataFrame:
     rng, rows = np.random.default_rng(seed), np.arange(400)
     speed = np.interp(rows, np.linspace(0, 399, 6), [4, 17, 5, 18, 4, 16]) + rng.normal(0, 0.1, 400)
-    power = 2000 * np.minimum(speed / 13, 1) ** 3 + lfilter([0.6], [1, -0.8], rng.normal(0, noise_kw, 400))
-    time = pd.date_range("2022-01-10", periods=400, freq="10min", tz="UTC")
-    return pd.DataFrame({"time": time, "wind_speed_ms": speed, "power_kw": power})
+    return _table(speed, lfilter([0.6], [1, -0.8], rng.normal(0, noise_kw, 400)))
+
+
+def _spells() -> pd.DataFrame:
+    rng = np.random.default_rng(2)
+    speed = np.repeat(rng.uniform(4, 18, 50), 8) + rng.normal(0, 0.02, 400)
+    return _table(speed, np.repeat(rng.normal(0, 150, 50), 8) + rng.normal(0, 20, 400))
+
+
+def _by_scattered_rows(scada: pd.DataFrame, fracs: list[float]) -> float:
+    return _knee_kw(scada, _ranked(scada.sample(frac=1, random_state=0), fracs)[0])
 
 
 def _by_training_error(scada: pd.DataFrame, fracs: list[float]) -> float:
@@ -76,9 +90,10 @@ EXERCISES = {
     ),
     "08.3": _Exercise(
         lambda: [
-            (_record(0, 150), [0.6, 0.015, 0.25]),
-            (_record(4, 200), [0.3, 0.02, 0.9, 0.01]),
-            (_record(8, 10), [0.3, 0.06, 0.6]),
+            (_spells(), [0.04, 0.9, 0.35]),
+            (_sweeps(0, 150), [0.6, 0.015, 0.25]),
+            (_sweeps(4, 200), [0.3, 0.02, 0.9, 0.01]),
+            (_sweeps(8, 10), [0.3, 0.06, 0.6]),
         ],
         lambda scada, fracs: _knee_kw(scada, _ranked(scada, fracs)[0]),
         {
@@ -91,6 +106,7 @@ EXERCISES = {
             ),
             "The narrowest window is not always the best.": lambda scada, fracs: _knee_kw(scada, min(fracs)),
             "That is the best frac; now fit with it.": lambda scada, fracs: _ranked(scada, fracs)[0],
+            "Rows hidden at random have near twins in the fit. Hide blocks of time.": _by_scattered_rows,
         },
         rtol=0.01,  # another library's LOWESS is right too
     ),

@@ -92,6 +92,9 @@ EXERCISES = {
             "Leave the stops in, since the buyer suffers them too.": lambda scada, speed: _quantile_kw(
                 scada[scada["power_kw"] > 0], speed, 0.1
             ),
+            "That is the default lower level, 0.16. Ask for 0.1.": lambda scada, speed: _quantile_kw(
+                scada, speed, 0.16
+            ),
         },
         rtol=0.02,  # more anchors than the default, or a line fitted at that very speed, are fair
     ),

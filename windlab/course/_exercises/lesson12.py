@@ -98,6 +98,9 @@ EXERCISES = {
             "That mixes capped, stopped and healthy rows.": lambda scada, _: scada["power_kw"][
                 scada["wind_speed_ms"] > 13
             ].mean(),
+            "That is the median of all the rows, most of which are not capped.": lambda scada, _: scada[
+                "power_kw"
+            ].median(),
         },
         rtol=0.02,
     ),

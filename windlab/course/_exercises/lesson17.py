@@ -20,7 +20,7 @@ def _records() -> list[tuple[pd.DataFrame, pd.DataFrame]]:
         wind = np.append(rng.uniform(3, 12, 300), rng.uniform(least, 11, 200))
         speeds = np.outer(wind, np.roll([0.8, 1, 1.5, 1.1], liar)) + rng.normal(0, 0.1, (500, 4))
         speeds[420:, liar] += error
-        speeds[350, liar - 1] += 9
+        speeds[350, liar - 1] += 40
         table = pd.DataFrame(speeds, columns=names)
         cases.append((table[:300], table[300:]))
     return cases
@@ -60,7 +60,7 @@ EXERCISES = {
             "That sensor's mean moved most, but the wind moved too. Ask the detector.": lambda healthy, new: (
                 (new.mean() - healthy.mean()).abs().idxmax()
             ),
-            "That sensor has the highest single score. Count how often each is blamed.": _wildest,
+            "That sensor had one wild reading. Count how often each is blamed.": _wildest,
         },
     ),
     "17.2": _Exercise(

@@ -54,10 +54,13 @@ def _years() -> list[tuple[pd.DataFrame, Turbine]]:
     return [(scada[clean(scada, turbine).keep], turbine) for scada in years]
 
 
-def _bias_kw(healthy: pd.DataFrame, turbine: Turbine, below_ms: float = 8, from_ms: float = 8) -> float:
+def _bias_kw(
+    healthy: pd.DataFrame, turbine: Turbine, below_ms: float = 8, from_ms: float = 8, signed: bool = True
+) -> float:
     seen, strong = healthy[healthy["wind_speed_ms"] < below_ms], healthy[healthy["wind_speed_ms"] >= from_ms]
     formula = PhysicalModel(turbine).fit(seen[["wind_speed_ms"]], seen["power_kw"])
-    return float((formula.predict(strong) - strong["power_kw"]).mean())
+    error_kw = formula.predict(strong) - strong["power_kw"]
+    return float((error_kw if signed else error_kw.abs()).mean())
 
 # %% ../../../nbs/toolbox/course/exercises/lesson19.ipynb #ac20c0fe
 EXERCISES = {
@@ -104,6 +107,7 @@ EXERCISES = {
             "Fit on the light winds, and score the strong ones.": partial(
                 _bias_kw, below_ms=np.inf, from_ms=0
             ),
+            "That is the mean absolute error. Keep the signs.": partial(_bias_kw, signed=False),
         },
         rtol=0.01,  # rows at exactly 8 m/s may go either way
     ),

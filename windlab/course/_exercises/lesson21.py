@@ -92,7 +92,7 @@ def _migrate(db: _Database, value: str = "power_kw / 6", end: str = "COMMIT") ->
     db.execute("ALTER TABLE scada ADD COLUMN energy_kwh REAL")
     db.execute(f"UPDATE scada SET energy_kwh = {value}")
     db.execute(end)
-    return _one(db, "SELECT TOTAL(energy_kwh) FROM scada")
+    return _one(db, "SELECT SUM(energy_kwh) FROM scada")
 
 
 def _migrated(answer: Any, db: _Database) -> str:
@@ -100,8 +100,10 @@ def _migrated(answer: Any, db: _Database) -> str:
         return "with no column energy_kwh"
     if db.in_transaction:
         return "with the transaction still open"
+    if (total := _one(db, "SELECT SUM(energy_kwh) FROM scada")) is None:
+        return "with energy_kwh left empty"
     with suppress(TypeError, ValueError):
-        if not np.isclose(float(answer), _one(db, "SELECT TOTAL(energy_kwh) FROM scada"), rtol=1e-3):
+        if not np.isclose(float(answer), total, rtol=1e-3):
             return "which is not the sum of energy_kwh"
     return ""
 

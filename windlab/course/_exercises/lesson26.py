@@ -58,15 +58,19 @@ def _farm(seed: int) -> pd.DataFrame:
     farm = simulate_farm(5, 180, turbine=datasets.turbine("V80"), seed=seed).loc[:, :"status"]
     day = (farm["time"] - farm["time"].min()).dt.days
     faults = [
-        ("power_kw", 0.89, 50, 180),
+        ("power_kw", 0.89, 60, 180),
         ("wind_speed_ms", 1.2, 90, 180),
-        ("power_kw", 0.83, 70, 100),
+        ("power_kw", 0.83, 45, 75),
         ("power_kw", 1.15, 110, 180),
+        ("wind_speed_ms", 0.8, 0, 180),
     ]
     for name, (reading, factor, start, end) in zip(
-        np.roll(farm["turbine"].unique(), seed), faults, strict=False
+        np.roll(farm["turbine"].unique(), seed), faults, strict=True
     ):
         farm.loc[(farm["turbine"] == name) & day.between(start, end), reading] *= factor
+    sheltered, curve = farm[farm["turbine"] == name], datasets.turbine("V80").power_kw
+    less = curve(sheltered["wind_speed_ms"]) / np.maximum(curve(sheltered["wind_speed_ms"] / 0.8), 1)
+    farm.loc[sheltered.index, "power_kw"] *= np.minimum(less, 1)
     return farm
 
 
@@ -105,8 +109,13 @@ EXERCISES = {
         lambda scada, _: _planted(scada, 0),
         {
             "That turbine's anemometer changed, and it lost nothing.": lambda scada, _: _planted(scada, 1),
-            "That loss was the deepest, but it was soon over.": lambda scada, _: _planted(scada, 2),
+            "That loss was the first and the deepest, but it was soon over.": lambda scada, _: _planted(
+                scada, 2
+            ),
             "That turbine gained.": lambda scada, _: _planted(scada, 3),
+            "That turbine produced least, but it always did: nothing changed.": lambda scada, _: _planted(
+                scada, 4
+            ),
         },
     ),
 }

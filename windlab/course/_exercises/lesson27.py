@@ -6,6 +6,7 @@
 __all__ = ['EXERCISES']
 
 # %% ../../../nbs/toolbox/course/exercises/lesson27.ipynb #40ee4be7
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,11 @@ def _at(forecast: Floats, levels: Floats, level: float) -> Floats:
 def _folded() -> list[tuple[Any, ...]]:
     rng = np.random.default_rng(27)
     x = rng.uniform(3, 12, (48, 1))
-    return [(KNeighborsRegressor(2), x, x[:, 0] ** 2 + rng.normal(0, 10, 48), np.arange(48) // 4 % 3)]
+    y, rows = x[:, 0] ** 2 + rng.normal(0, 10, 48), np.arange(48)
+    return [
+        (KNeighborsRegressor(2), x, y, rows // 4 % 3),
+        (KNeighborsRegressor(3), x[:40], y[:40], rows[:40] // 8 + 1),
+    ]
 
 
 def _unseen(model: Any, x: Floats, y: Floats, fold: Any) -> Floats:
@@ -55,6 +60,7 @@ def _own_fold(model: Any, x: Floats, y: Floats, fold: Any) -> Floats:
     return np.asarray(y - cross_val_predict(model, x, y, cv=splits))
 
 # %% ../../../nbs/toolbox/course/exercises/lesson27.ipynb #daf2972c
+@cache
 def _vendor() -> list[tuple[Any, ...]]:
     scada = datasets.la_haute_borne("R80736", 2015)
     power = (
@@ -62,15 +68,22 @@ def _vendor() -> list[tuple[Any, ...]]:
     )
     weather = datasets.merra2()
     weather = weather[weather["time"].dt.floor("h").isin(power.index)].reset_index(drop=True)
-    return [(weather, weather["time"].dt.floor("h").map(power), pd.Timestamp("2015-11-01", tz="UTC"))]
+    power = weather["time"].dt.floor("h").map(power)
+    return [(weather, power, pd.Timestamp(start, tz="UTC")) for start in ("2015-11-01", "2015-11-20")]
+
+
+@cache
+def _fitted(until: pd.Timestamp | None, levels: tuple[float, ...]) -> PowerForecaster:
+    weather, power, _ = _vendor()[0]
+    rows = weather["time"] < until if until else slice(None)
+    return PowerForecaster(levels, progress=False).fit(weather[rows], power[rows])
 
 
 def _loss_kw(*case: Any, fit: str = "early", judge: str = "late", levels: Any = (0.1, 0.5, 0.9)) -> float:
     weather, power, start = case
     early = weather["time"] < start
-    rows = {"early": early, "late": ~early, "all": early | ~early}
-    model = PowerForecaster(levels, progress=False).fit(weather[rows[fit]], power[rows[fit]])
-    return -model.score(weather[rows[judge]], power[rows[judge]])
+    rows = {"early": early, "late": ~early, "all": early | ~early}[judge]
+    return -_fitted(start if fit == "early" else None, levels).score(weather[rows], power[rows])
 
 # %% ../../../nbs/toolbox/course/exercises/lesson27.ipynb #23989b68
 EXERCISES = {
@@ -109,7 +122,7 @@ EXERCISES = {
             ),
             "That is the loss on the training rows.": lambda *case: _loss_kw(*case, judge="early"),
             "Score only the rows from start on.": lambda *case: _loss_kw(*case, judge="all"),
-            "That is the median's loss alone.": lambda *case: _loss_kw(*case, levels=[0.5]),
+            "That is the median's loss alone.": lambda *case: _loss_kw(*case, levels=(0.5,)),
             "The method score gives minus the loss.": lambda *case: -_loss_kw(*case),
         },
         rtol=0.02,
