@@ -64,7 +64,7 @@ bench: .venv/.dev ## Measure speed and accuracy beside the peers
 	$(BIN)/pip install --quiet --no-deps moepy==1.1.4
 	$(BIN)/python -m benchmarks $(ARGS)
 
-readme: .venv/.dev ## Redraw the README's figure and rewrite its badges
+readme: .venv/.dev ## Redraw the README's pictures and rewrite its badges
 	$(BIN)/python docs/readme.py
 
 data: .venv/.dev ## Derive data/ again from its published sources

@@ -13,7 +13,9 @@ from windlab.simulation import Fault
 
 V80, DAYS, START = wl.datasets.turbine("V80"), 180, pd.Timestamp("2025-01-01")
 NAMES = [f"T0{number}" for number in range(1, 7)]
-QUIET = {f"{kind}_share": 0 for kind in ("curtailment", "maintenance", "frozen", "overpower", "icing")}
+QUIET: dict[str, Any] = {
+    f"{kind}_share": 0 for kind in ("curtailment", "maintenance", "frozen", "overpower", "icing")
+}
 KINDS = ["step", "drift", "derating", "cap", "stop", "yaw", "nightly stops", "trips"]
 
 

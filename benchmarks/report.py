@@ -1,23 +1,56 @@
-"""`windlab report` on La Haute Borne's eight turbine-years, from the command's start to its last file."""
+"""`windlab report` from the command's start to its last file, beside the first release in the same run."""
 
+import os
 import subprocess
 import sys
 import tempfile
-from functools import partial
+import time
 from pathlib import Path
 
+import pandas as pd
+import psutil
+
 import windlab as wl
-from benchmarks.common import print_table, seconds, show_time
+from benchmarks.common import print_table, show_time
+
+ROOT, RELEASE = Path(__file__).parents[1], "e5b2a96"
+
+
+def measure(package: Path, export: Path, *options: str) -> tuple[float, float, float]:
+    """Seconds, and the peak resident MB of the command and its workers, and the page's MB."""
+    output = export.with_name("report")
+    command = [sys.executable, "-c", "from windlab.cli import main; main()", "report", export, "-o", output]
+    environment = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
+    start, peak = time.perf_counter(), 0
+    child = psutil.Popen([*command, *options], cwd=package, env=environment, stdout=subprocess.DEVNULL)
+    while child.poll() is None:
+        try:
+            peak = max(peak, sum(one.memory_info().rss for one in [child, *child.children()]))
+        except psutil.NoSuchProcess:
+            continue
+        time.sleep(0.1)
+    assert child.returncode == 0
+    return time.perf_counter() - start, peak / 1e6, (output / "report.html").stat().st_size / 1e6
 
 
 def run() -> None:
     """Print the table."""
+    borne = wl.datasets.la_haute_borne()
+    days = wl.simulate_farm(134, 2, progress=False).filter(regex="^(?!true_|fault)")
+    tenfold = pd.concat(borne.assign(turbine=borne["turbine"] + f"-{copy}") for copy in range(10))
     with tempfile.TemporaryDirectory() as scratch:
-        export, output = Path(scratch, "export.csv"), Path(scratch, "report")
-        wl.datasets.la_haute_borne().to_csv(export, index=False)
-        command = [Path(sys.executable).with_name("windlab"), "report", export, "-o", output, "--no-progress"]
-        given = ["--rated-power", "2050", "--cut-in", "3.5", "--elevation", "411", "--hub-height", "80"]
-        call = partial(subprocess.run, check=True, stdout=subprocess.DEVNULL)
-        jobs = {"rating, cut-in and heights": partial(call, command + given), "none": partial(call, command)}
-        rows = [[name, show_time(taken)] for name, taken in seconds(jobs, 3).items()]
-    print_table("Report", ["Options given", "Time"], rows)
+        earlier, export, rows = Path(scratch, "earlier"), Path(scratch, "export.csv"), []
+        subprocess.run(["git", "clone", "--quiet", ROOT, earlier], check=True)
+        subprocess.run(["git", "-C", earlier, "checkout", "--quiet", RELEASE], check=True)
+        both: list[tuple[Path, list[str]]] = [(earlier, []), (ROOT, [])]
+        for name, table, runs in [
+            ("8 turbine-years", borne, [*both, (ROOT, ["--jobs=1"]), (ROOT, ["--rows=none"])]),
+            ("134 turbines, 2 days", days, both),
+            ("80 turbine-years", tenfold, both[1:]),
+        ]:
+            table.to_csv(export, index=False)
+            for package, options in runs:
+                taken, memory, page = measure(package, export, *options)
+                who = RELEASE if package == earlier else " ".join(["today", *options])
+                rows.append([name, who, show_time(taken), f"{memory:,.0f} MB", f"{page:.1f} MB"])
+    print_table("Report", ["Record", "Version", "Time", "Peak memory", "Page"], rows)

@@ -1,11 +1,14 @@
-"""Redraw the README's figure and rewrite its badges from settings.ini. `make readme` runs this."""
+"""Redraw the README's pictures and rewrite its badges from settings.ini. `make readme` runs this."""
 
+import os
 import re
+import shutil
 from configparser import ConfigParser
 from pathlib import Path
 from urllib.parse import urlparse
 
 import matplotlib.pyplot as plt
+from PIL import Image
 
 import windlab as wl
 
@@ -40,9 +43,33 @@ def draw_figure() -> None:
     plt.savefig(ROOT / "img" / "power_curve.png", dpi=110, metadata={"Software": None})
 
 
+def photograph_report() -> None:
+    """The first screen of the report on a simulated farm, as Chromium shows it."""
+    from playwright.sync_api import sync_playwright
+
+    faults = [
+        wl.simulation.Fault("curtailment", "T02", start="2025-12-05", size=0.7),
+        wl.simulation.Fault("power_change", "T05", start="2025-08-01", size=-0.05),
+        wl.simulation.Fault("sensor_bias", "T03", start="2025-06-10", size=0.06),
+    ]
+    scada = wl.simulate_farm(6, turbine=wl.datasets.turbine("V80"), weibull_a_ms=8, faults=faults)
+    html = wl.analyze(scada.filter(regex="^(?!true_|fault)"), price_per_mwh=80).to_html()
+    path = ROOT / "img" / "report.png"
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=os.environ.get("WINDLAB_BROWSER") or shutil.which("chromium")
+        )
+        page = browser.new_page(viewport={"width": 880, "height": 900}, device_scale_factor=1.5)
+        page.set_content(html)
+        bottom = page.locator("#actions .taught").evaluate("line => line.getBoundingClientRect().top")
+        page.screenshot(path=path, clip={"x": 0, "y": 0, "width": 880, "height": bottom + 1})
+    Image.open(path).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+
+
 if __name__ == "__main__":
     settings = ConfigParser(interpolation=None)
     settings.read(ROOT / "settings.ini", encoding="utf-8")
     path = ROOT / "README.md"
     path.write_text(with_badges(path.read_text("utf-8"), settings["project"]["repository_url"]), "utf-8")
     draw_figure()
+    photograph_report()

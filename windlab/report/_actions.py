@@ -102,7 +102,7 @@ def _from_spell(spell: Spell) -> _Finding:
     )
 
 
-def _from_repeat(repeat: Repeat, own: Symptoms | None) -> _Finding:
+def _from_repeat(repeat: Repeat, possible_mwh: float) -> _Finding:
     table, noun = repeat.incidents, _NOUNS.get(repeat.cause)
     start, end = table["start"].min(), table["end"].max()
     pattern = {
@@ -110,11 +110,11 @@ def _from_repeat(repeat: Repeat, own: Symptoms | None) -> _Finding:
         "brief": " of under two hours",
         "windy": " in strong wind",
     }.get(repeat.pattern, "")
-    cost = "more of its energy than is usual here" if repeat.turbine else "of the energy"
+    cost = "more of its energy than is usual here" if repeat.turbine else "of its energy"
     words = f" had {len(table):,} {noun}{pattern} from {day(start)} to {day(end)}, "
-    words += f"which {'took' if repeat.turbine else 'typically took'} {repeat.share:.1%} {cost}"
+    words += f"which took {repeat.share:.1%} {cost}"
     worth = np.maximum(repeat.share + 2 * repeat.error * np.array([0, -1, 1]), 0)
-    worth *= own.possible_mwh.sum() if own and not repeat.ongoing else 1
+    worth *= 1 if repeat.ongoing else possible_mwh
     check = _CHECKS.get(repeat.pattern, "") if repeat.cause in ("downtime", "curtailment") else ""
     return _Finding(repeat.cause, words, list(worth), start, end, repeat.ongoing, check)
 
@@ -167,9 +167,7 @@ def _absent(facts: _Facts, own: Symptoms | None, end: pd.Timestamp) -> Iterator[
 def _row(
     name: str | None, one: _Finding, yearly_mwh: float, years: float, price: float | None
 ) -> dict[str, Any]:
-    value, lower, upper = np.array(one.worth, float) * (
-        yearly_mwh if one.ongoing or name is None else 1 / max(years, 1)
-    )
+    value, lower, upper = np.array(one.worth, float) * (yearly_mwh if one.ongoing else 1 / max(years, 1))
     wind = min(0.1 / np.sqrt(min(years, 1)), 0.8) * value * one.ongoing
     lower, upper = np.maximum(value - np.hypot(value - lower, wind), 0), value + np.hypot(upper - value, wind)
     sentence = f"{called(name, opening=True) if name is not None else 'The farm'}{one.words}."
@@ -202,12 +200,14 @@ def find_actions(
         own = symptoms.get(name)
         found += [(name, one) for one in _absent(facts, own, end)]
         found += [(name, one) for one in (_standing(facts, own, summary, usual_deg) if own else [])]
+    possible_mwh: dict[str | None, float] = {name: own.possible_mwh.sum() for name, own in symptoms.items()}
+    possible_mwh[None] = sum(possible_mwh.values())
     weak = {name for name, one in found if one.kind in ("power", "unclear", "underperformance", "anemometer")}
     for repeat in find_repeats(
         symptoms, {n: turbines[n]["specification"]["rated_power_kw"] for n in symptoms}
     ):
         if repeat.cause != "underperformance" or repeat.turbine not in weak:
-            found.append((repeat.turbine, _from_repeat(repeat, symptoms.get(repeat.turbine or ""))))
+            found.append((repeat.turbine, _from_repeat(repeat, possible_mwh[repeat.turbine])))
     yearly = pd.Series({name: own.yearly_mwh for name, own in symptoms.items()}, dtype=float)
     typical_mwh, rows = yearly.median(), []
     for who, one in found:

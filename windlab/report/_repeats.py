@@ -58,14 +58,15 @@ def _usual_patterns(incidents: pd.DataFrame) -> "pd.Series[float]":
 
 # %% ../../nbs/toolbox/report/repeats.ipynb #c57d09e2
 def _excess(incidents: pd.DataFrame, possible_mwh: "pd.Series[float]") -> pd.DataFrame:
-    """By turbine: its share lost beyond the `usual` one, the error of that, and whether it is clear."""
+    """By turbine: its share lost beyond the `usual` one, and whether that is clear of chance."""
     share = incidents["lost_mwh"] / incidents["turbine"].map(possible_mwh).astype(float)
     sums = pd.DataFrame({"share": share, "variance": share**2}).groupby(incidents["turbine"]).sum()
     sums = sums.reindex(possible_mwh.index, fill_value=0)
     usual = sums.median() if len(sums) > 2 else sums.min()
     excess, error = sums["share"] - usual["share"], np.sqrt(sums["variance"] + usual["variance"] / len(sums))
     clear = excess > np.maximum(3 * error, LEAST_SHARE)
-    return pd.DataFrame({"excess": excess, "error": error, "clear": clear, "usual": usual["share"]})
+    table = pd.DataFrame({"excess": excess, "clear": clear})
+    return table.assign(usual=usual["share"], usual_error=np.sqrt(usual["variance"]))
 
 
 def _of_one_cause(
@@ -87,10 +88,10 @@ def _of_one_cause(
             excess, error = shares.sum() - part * table["usual"][name], np.sqrt(shares @ shares)
             if excess > max(2.5 * error, LEAST_SHARE):
                 yield Repeat(name, cause, pattern, group, excess, error, ongoing)
-    if (share := whole["usual"].iloc[0]) > _ORDINARY[cause]:
+    share, error = whole[["usual", "usual_error"]].iloc[0]
+    if share > max(_ORDINARY[cause], 2 * error):  # a few chance incidents are no habit
         pattern, group, _ = next(_patterns(incidents, pd.Series(0.5, usual.index)))
         pattern = pattern if len(group) > len(incidents) / 2 else ""
-        error = np.median(whole["error"])
         yield Repeat(None, cause, pattern, group if pattern else incidents, share, error, bool(late.any()))
 
 # %% ../../nbs/toolbox/report/repeats.ipynb #d0cb8a1c
