@@ -168,7 +168,7 @@ def _factors(budget: "pd.Series[float]", n_draws: int, seed: int) -> pd.DataFram
     half = np.random.default_rng(seed).normal(size=((n_draws + 1) // 2, len(budget))) * budget.to_numpy()
     return pd.DataFrame(np.exp(np.vstack([half, -half])[:n_draws]), columns=budget.index)
 
-
+# %% ../../nbs/28_operational.ipynb #3eb4d717
 def _assemble(
     carried: dict[str, tuple["pd.Series[float]", float, float]],
     shares: dict[str, float],
