@@ -63,6 +63,16 @@ def test_the_meter_gives_the_electrical_loss(farm, whole):
         wl.operational_yield(scada, reanalysis, V80, metered_mwh=1000 * metered)
 
 
+def test_a_logger_of_zeros_is_a_gap_and_megawatts_are_refused(farm, whole):
+    scada, reanalysis, _ = farm
+    zeros = scada.copy()
+    zeros.loc[scada["time"].dt.month == 3, ["wind_speed_ms", "power_kw"]] = 0
+    result = wl.operational_yield(zeros, reanalysis, V80)
+    assert result.budget()["missing data"] > 0.02 and p50(result) == pytest.approx(p50(whole), rel=0.025)
+    with pytest.raises(wl.DataError, match="both are in kW"):
+        wl.operational_yield(scada.assign(power_kw=scada["power_kw"] / 1000), reanalysis, V80)
+
+
 def test_half_a_year_is_less_sure_and_says_so(farm, whole):
     result = wl.operational_yield(farm[0][farm[0]["time"].dt.month <= 6], farm[1], V80)
     assert "lacks part of the year" in repr(result)

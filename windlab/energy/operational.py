@@ -235,7 +235,9 @@ def operational_yield(
     notes: list[str] = []
     references, years = winds(reanalysis, notes)
     net, gross = by_hour(scada, partial(_net_and_gross, turbine=turbine), notes)
-    gross = _filled(gross)
+    if net.max().max() < 0.02 * turbine.rated_power_kw:
+        raise DataError("No turbine made 2% of the rated power. Check that both are in kW.")
+    net = net.where((gross := _filled(gross)).notna())  # a farm that logs only zeros is a gap too
     farm_kw, (months, outage_share) = gross.sum(axis=1, min_count=1).dropna(), _losses(net, gross)
     period = period or ("month" if len(farm_kw) >= 7300 else "day")
     carried = {name: _carried(farm_kw, wind, years, period) for name, wind in references.items()}
@@ -244,8 +246,6 @@ def operational_yield(
     electrical = electrical_loss if metered_mwh is None else meter_loss(metered_mwh, net)
     doubts = _doubts(net, months, outage_share) | {"meter": 0.01 if metered_mwh is None else 0.005}
     notes += about_record(net, outage_share, loss if future_loss is None else 0)
-    notes += ["The record lacks part of the year, and may favour a season."] * int(
-        doubts["missing seasons"] > 0
-    )
+    notes += ["The record lacks part of the year."] * int(doubts["missing seasons"] > 0)
     notes += ["The energy is at the turbines, before electrical losses."] * (not electrical)
     return _assemble(carried, {"stops and caps": loss, "electrical": electrical}, doubts, notes)
