@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -16,30 +17,37 @@ from benchmarks.common import print_table, show_time
 ROOT, RELEASE = Path(__file__).parents[1], "e5b2a96"
 
 
-def measure(package: Path, export: Path, *options: str) -> tuple[float, float, float]:
-    """Seconds, and the peak resident MB of the command and its workers, and the page's MB."""
+def measure(package: Path, export: Path, *options: str) -> tuple[float, float, float, float]:
+    """Seconds; the CPU seconds and peak resident MB of the command and its workers; the page's MB."""
     output = export.with_name("report")
     command = [sys.executable, "-c", "from windlab.cli import main; main()", "report", export, "-o", output]
     environment = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
-    start, peak = time.perf_counter(), 0
+    start, peak, busy = time.perf_counter(), 0, {}
     child = psutil.Popen([*command, *options], cwd=package, env=environment, stdout=subprocess.DEVNULL)
     while child.poll() is None:
         try:
-            peak = max(peak, sum(one.memory_info().rss for one in [child, *child.children()]))
+            family = [child, *child.children()]
+            peak = max(peak, sum(one.memory_info().rss for one in family))
+            busy |= {one.pid: sum(one.cpu_times()[:2]) for one in family}
         except psutil.NoSuchProcess:
             continue
         time.sleep(0.1)
     assert child.returncode == 0
-    return time.perf_counter() - start, peak / 1e6, (output / "report.html").stat().st_size / 1e6
+    return (
+        time.perf_counter() - start,
+        sum(busy.values()),
+        peak / 1e6,
+        (output / "report.html").stat().st_size / 1e6,
+    )
 
 
-def run() -> None:
-    """Print the table."""
+def timings() -> Iterator[list[str]]:
+    """A line for each run."""
     borne = wl.datasets.la_haute_borne()
     days = wl.simulate_farm(134, 2, progress=False).filter(regex="^(?!true_|fault)")
     tenfold = pd.concat(borne.assign(turbine=borne["turbine"] + f"-{copy}") for copy in range(10))
     with tempfile.TemporaryDirectory() as scratch:
-        earlier, export, rows = Path(scratch, "earlier"), Path(scratch, "export.csv"), []
+        earlier, export = Path(scratch, "earlier"), Path(scratch, "export.csv")
         subprocess.run(["git", "clone", "--quiet", ROOT, earlier], check=True)
         subprocess.run(["git", "-C", earlier, "checkout", "--quiet", RELEASE], check=True)
         both: list[tuple[Path, list[str]]] = [(earlier, []), (ROOT, [])]
@@ -50,7 +58,11 @@ def run() -> None:
         ]:
             table.to_csv(export, index=False)
             for package, options in runs:
-                taken, memory, page = measure(package, export, *options)
+                taken, cpu, memory, page = measure(package, export, *options)
                 who = RELEASE if package == earlier else " ".join(["today", *options])
-                rows.append([name, who, show_time(taken), f"{memory:,.0f} MB", f"{page:.1f} MB"])
-    print_table("Report", ["Record", "Version", "Time", "Peak memory", "Page"], rows)
+                yield ([name, who, show_time(taken), show_time(cpu), f"{memory:,.0f} MB", f"{page:.1f} MB"])
+
+
+def run() -> None:
+    """Print the table."""
+    print_table("Report", ["Record", "Version", "Time", "CPU time", "Peak memory", "Page"], timings())

@@ -181,8 +181,15 @@ def test_each_path_holds_what_it_leans_on_and_states_its_true_time():
         assert path == sorted(path) and all(lessons[number][2] <= set(path) for number in path)
 
 
+SWAP_BODY = """([url, html]) => {
+    history.replaceState(null, "", url);
+    document.body.innerHTML = new DOMParser().parseFromString(html, "text/html").body.innerHTML;
+    return Promise.allSettled([...document.images].map(image => image.decode()));
+}"""
+
+
 def test_no_page_needs_a_network_or_scrolls_sideways_on_a_phone(page, site, site_url, pages):
-    faults = []
+    faults, loaded = [], None
     network = page.context.new_cdp_session(page)  # page.route would turn off the cache, and triple the time
     network.send("Network.enable")
     network.send("Network.setBlockedURLs", {"urls": ["https://*"]})
@@ -191,7 +198,16 @@ def test_no_page_needs_a_network_or_scrolls_sideways_on_a_phone(page, site, site
     page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
     page.set_viewport_size({"width": 375, "height": 700})
     for path in sorted(set(pages) - {(site / "index.html").resolve()}):
-        page.goto(site_url + path.relative_to(site.resolve()).as_posix())
+        url = site_url + path.relative_to(site.resolve()).as_posix()
+        code = re.findall(
+            r"(?s)<script.*?</script>|<style.*?</style>|<link[^>]*stylesheet[^>]*>", pages[path]
+        )
+        code = [tag for tag in code if "DOCUMENTATION_OPTIONS.pagename" not in tag]
+        if "/toolbox/" in url and code == loaded:  # the same scripts and styles need not be read again
+            page.evaluate(SWAP_BODY, [url, pages[path]])
+        else:
+            page.goto(url)
+            loaded = code
         too_wide = page.evaluate("""() => {
             document.querySelectorAll("article details").forEach(details => details.open = true);
             const boxes = document.querySelectorAll("html, .bd-article-container, .bd-article");

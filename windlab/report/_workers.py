@@ -6,6 +6,7 @@
 __all__ = ['one_thread', 'how_many', 'workers']
 
 # %% ../../nbs/toolbox/report/workers.ipynb #660e18c1
+import gc
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import cache
@@ -38,6 +39,7 @@ def how_many(n_jobs: int, turbines: int, rows: int) -> int:
 
 
 def _warm_up() -> None:
+    gc.set_threshold(50_000)  # as the command line does
     import_module("windlab.report.analysis")
 
 
@@ -45,7 +47,7 @@ def _warm_up() -> None:
 def workers(count: int) -> Iterator[Callable[[Iterable[Callable[[], Any]]], Iterator[Any]]]:
     """Gives a function that runs tasks in `count` processes, and yields their results in order."""
     with Parallel(count, return_as="generator", max_nbytes=None, batch_size=1) as parallel:
-        warming = parallel(delayed(_warm_up)() for _ in range(count))
+        warming = parallel(delayed(_warm_up)() for _ in range(count if count > 1 else 0))
 
         def run(tasks: Iterable[Callable[[], Any]]) -> Iterator[Any]:
             list(warming)
