@@ -147,8 +147,18 @@ def turbulence_keys():
     return [line for line in lines if any(word in line for word in ("turbulence", ".actions", ".price"))]
 
 
+def long_record_keys():
+    """What a report adds for a lasting change and for a reanalysis, which take months of record."""
+    years = wl.simulate_farm(1, 1096, start="2021-01-01", interval_minutes=60, progress=False)
+    wind = years[["time"]].assign(wind_speed_ms=years["true_free_wind_speed_ms"])
+    scada = years[years["time"] >= "2023-09"].loc[:, :"status"]
+    scada.loc[scada["time"].between("2023-10-20", "2023-11-25"), "power_kw"] *= 0.6
+    summary = wl.analyze(scada, wl.datasets.turbine("V236"), reanalysis=wind, progress=False).summary
+    return [line for line in keys(summary) if ".changes" in line or ".operational_yield" in line]
+
+
 def today():
-    return {*python_names(), *flags(), *routes(), *report_files(), *turbulence_keys()}
+    return {*python_names(), *flags(), *routes(), *report_files(), *turbulence_keys(), *long_record_keys()}
 
 
 def recorded():

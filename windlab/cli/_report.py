@@ -92,6 +92,12 @@ def _say(summary: dict[str, Any], estimated: bool) -> None:
             typer.echo(_printable(f"  Warning: {warning}"))
     for sentences in filter(None, summary["overview"].values()):
         typer.echo("\n" + textwrap.fill(_printable(sentences), 100, break_on_hyphens=False))
+    if found := summary["operational_yield"]:
+        levels = (
+            found["problem"] or "P50 {p50_mwh:,.0f} and P90 {p90_mwh:,.0f} MWh a year over {years} years."
+        )
+        said = f"unknown. {levels}" if found["problem"] else levels.format(**found["exceedance"][-1])
+        typer.echo(_printable(f"\nLong-term yield at the turbines: {said}"))
 
 
 def _say_actions(actions: list[dict[str, Any]]) -> None:
@@ -129,6 +135,10 @@ def _report(
     ] = "auto",
     price: Annotated[
         float | None, typer.Option(metavar="MONEY", help="Of a MWh, in any currency, to value the actions.")
+    ] = None,
+    reanalysis: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Years of ERA5 at the site, for a long-term yield."),
     ] = None,
     open_: Annotated[bool, typer.Option("--open", help="Show the page in a browser.")] = False,
     rows: Annotated[
@@ -188,6 +198,7 @@ def _report(
     """Turn SCADA exports into a report on each turbine."""
     from windlab._arrays import check_choice
     from windlab.fleet import analyze_fleet
+    from windlab.io import read_era5
     from windlab.report.analysis import analyze
     from windlab.report.results import _FILES, _ROW_FORMATS
 
@@ -195,11 +206,15 @@ def _report(
     settings = _settings(context, config)
     if curve := settings.get("reference_curve"):
         settings["reference_curve"] = str(Path(curve).expanduser().absolute())
-    for file in [*files, *(events or []), *([Path(curve)] if curve else [])]:
+    for file in [*files, *(events or []), *(reanalysis or []), *([Path(curve)] if curve else [])]:
         if file.resolve() in {(output / name).resolve() for name in (*_FILES, FILE)}:
             raise DataError(f"The report would overwrite its input, {file}. Choose another folder.")
     reading = _read_options(settings, events)
     plan = {key: settings[key] for key in _ANALYSIS.split() if key in settings}
+    if reanalysis:
+        if files[0].is_dir():
+            raise DataError("--reanalysis is for the exports of one site, and not for a fleet's folder.")
+        plan["reanalysis"] = read_era5(reanalysis)
     if len(files) == 1 and files[0].is_dir():
         plan["keep_rows"] = None if rows is None else rows != "none"
         analysis = analyze_fleet(

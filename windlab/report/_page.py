@@ -35,6 +35,7 @@ _LESSONS = {
     "16_twin": "A digital twin and lost energy",
     "25_rotor": "The wind across the rotor",
     "26_changes": "Has something changed?",
+    "28_operational": "What will this farm make?",
 }
 _SHADES = LinearSegmentedColormap.from_list("performance", [LOWEST, "#FAFAFA", HIGHEST], N=255)
 _MEANINGS = {

@@ -18,6 +18,7 @@ from .._files import csv_bytes
 from .._progress import progress_bar
 from .._stray_stamps import without_strays
 from .._tables import require, turbine_rows
+from ..energy._outside_records import Reanalyses, winds
 from ..errors import DataError
 from ._changes import hourly_if_any, search
 from ._directions import against_neighbors, groups, kept_rows, of_all_groups
@@ -25,10 +26,11 @@ from ._examination import examine
 from ._explorer import PAGE_ROWS, trace
 from ._figures import turbine_figures
 from ._findings import CurveSource, Digest, Findings, Plan
+from ._long_term import long_term
 from ._ratings import evidence_if_any, settle
 from ._rows import flagged_rows, packed
 from ._workers import how_many, one_thread, workers
-from .results import Report
+from .results import Report, _plain
 from ..turbine import Turbine
 
 _MOST_FIGURES = 40  # in a larger farm, the explorer alone draws the rows
@@ -100,6 +102,7 @@ def analyze(
     cleaning: str = "auto",
     reference_curve: CurveSource = None,
     price_per_mwh: float | None = None,
+    reanalysis: Reanalyses | None = None,
     n_jobs: int = -1,
     progress: bool = True,
     **settings: Any,
@@ -115,7 +118,7 @@ def analyze(
     `reference_curve` is a maker's curve to compare with: a file or a table of wind_speed_ms and power_kw at
     1.225 kg/m³, or a `Turbine` that has a curve. By default it is the table in `turbine`, if there is one.
     `price_per_mwh`, in any currency, puts money on the actions. A large table is shared among `n_jobs`
-    processes (-1 chooses), which changes no result.
+    processes (-1 chooses), which changes no result. A `reanalysis` adds the `operational_yield`.
     """
     require(scada, "time", "wind_speed_ms", "power_kw")
     scada, strays = without_strays(scada)
@@ -124,6 +127,8 @@ def analyze(
     if scada.empty:
         raise DataError("The table has no rows.")
 
+    if reanalysis is not None:
+        winds(reanalysis, [])  # refuse a bad one before the long work
     turbines = turbine_rows(scada)
     count, style = how_many(n_jobs, len(turbines), len(scada)), "{l_bar}{bar}| {elapsed}<{remaining}"
     with (
@@ -140,4 +145,8 @@ def analyze(
             parts.append((turbines[found.facts["name"]], found))
             digests.append(digest)
             bar.update(3 * len(parts) - bar.n)
-    return Analysis(scada, parts, digests, cleaning, notes, plan.price_per_mwh)
+    analysis = Analysis(scada, parts, digests, cleaning, notes, plan.price_per_mwh)
+    if reanalysis is not None:
+        found_yield = long_term(scada, reanalysis, plan, analysis.summary["turbines"])
+        analysis.summary["operational_yield"] = _plain(found_yield)
+    return analysis

@@ -110,6 +110,7 @@ class Report:
                 "change_notes": list(change_notes),
                 "peer_ratios": ratios,
                 "suspect_anemometers": suspects,
+                "operational_yield": None,
                 "directions": farm_directions(digests, neighbors),
                 "turbines": turbines,
             }
