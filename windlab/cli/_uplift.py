@@ -86,7 +86,7 @@ def _uplift(
 # %% ../../nbs/toolbox/cli/uplift.ipynb #bb260cca
 def _with_reading(signature: inspect.Signature) -> inspect.Signature:
     unused = "context files output elevation hub_height reference_curve cleaning jobs scheduler "
-    unused += "price open_ rows"
+    unused += "price open_ rows reanalysis"
     shared = [
         one for name, one in inspect.signature(_report).parameters.items() if name not in unused.split()
     ]
