@@ -17,7 +17,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._arrays import Bools, Floats, Values, random_state
 from .._progress import progress_bar
-from ._expected import ExpectedPower, each_cell, trees
+from ._expected import ExpectedPower, each_cell, one_thread, trees
 from ._forecast_inputs import Forecaster, checked_levels, paired_power, scaled
 from ._weather import Grid, WeatherReader
 
@@ -47,6 +47,7 @@ def _doubts(grid: Grid, mean: Floats) -> Floats:
     return grid.table(grid.site, mean, *ramps, *others, *unrest, grid.clock, *grid.values.values())
 
 
+@one_thread()
 def _fit_level(grid: Grid, mean: Floats, share: Floats, level: float, seed: int) -> Any:
     """Trees for one quantile of the error, which grow with the length of the record."""
     known = ~np.isnan(share)
