@@ -35,7 +35,8 @@ def how_many(n_jobs: int, turbines: int, rows: int) -> int:
     if n_jobs != -1:
         check_count(n_jobs, "n_jobs (--jobs), unless it is -1,", 1)
         return min(n_jobs, turbines)
-    return min(int(cpu_count()), turbines, 8) if rows / 40_000 + turbines / 3 > 8 else 1
+    count, seconds = min(int(cpu_count()), turbines, 8), rows / 40_000 + turbines / 3
+    return count if seconds * (1 - 1 / count) > 7 else 1  # the saving must outweigh starting them
 
 
 def _warm_up() -> None:
