@@ -45,18 +45,21 @@ def timings() -> Iterator[list[str]]:
     """A line for each run."""
     borne = wl.datasets.la_haute_borne()
     days = wl.simulate_farm(134, 2, progress=False).filter(regex="^(?!true_|fault)")
+    year = wl.simulate_farm(34, progress=False).filter(regex="^(?!true_|fault)")
     tenfold = pd.concat(borne.assign(turbine=borne["turbine"] + f"-{copy}") for copy in range(10))
     with tempfile.TemporaryDirectory() as scratch:
-        earlier, export = Path(scratch, "earlier"), Path(scratch, "export.csv")
+        earlier = Path(scratch, "earlier")
         subprocess.run(["git", "clone", "--quiet", ROOT, earlier], check=True)
         subprocess.run(["git", "-C", earlier, "checkout", "--quiet", RELEASE], check=True)
         both: list[tuple[Path, list[str]]] = [(earlier, []), (ROOT, [])]
         for name, table, runs in [
-            ("8 turbine-years", borne, [*both, (ROOT, ["--jobs=1"]), (ROOT, ["--rows=none"])]),
+            ("8 turbine-years", borne, [*both, (ROOT, ["--jobs=2"])]),
             ("134 turbines, 2 days", days, both),
-            ("80 turbine-years", tenfold, both[1:]),
+            ("34 turbine-years", year, [(ROOT, ["--rows=parquet"])]),
+            ("80 turbine-years", tenfold, [(ROOT, ["--rows=parquet"])]),
         ]:
-            table.to_csv(export, index=False)
+            export = Path(scratch, "export.parquet" if len(table) > 1e6 else "export.csv")
+            (table.to_parquet if len(table) > 1e6 else table.to_csv)(export, index=False)
             for package, options in runs:
                 taken, cpu, memory, page = measure(package, export, *options)
                 who = RELEASE if package == earlier else " ".join(["today", *options])
