@@ -10,11 +10,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import gaussian_filter1d, median_filter
+from scipy.ndimage import gaussian_filter1d
 
 from .._arrays import Floats, Ints, signed_deg
 from .._tables import column_or_nan, epoch_seconds, require
-from ._hourly import Hourly, means
+from ._hourly import Hourly, means, running_median
 from ._shapes import Search, Series, Shape
 from ..errors import DataError
 from ..scada import mask_impossible
@@ -141,7 +141,7 @@ def _vane_series(farm: Farm, own: Floats, others: list[Floats], floor_deg: float
     cut = ordered[np.diff(ordered, append=ordered[0] + 360).argmax()] + 1  # unwrap where no period lies
     known = np.isfinite(angle)
     angle = (angle[known] - cut) % 360
-    usual = median_filter(angle, 2 * (21 // farm.width) - 1, mode="mirror")  # which drops brief excursions
+    usual = running_median(angle, 2 * (21 // farm.width) - 1, "mirror")  # which drops brief excursions
     steady = np.full(len(known), np.nan)
     steady[known] = np.where(np.abs(angle - usual) > 10, usual, angle)
     return farm.series(steady[farm.period], np.isfinite(gap) * ones, floor=floor_deg)
