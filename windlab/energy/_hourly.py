@@ -33,7 +33,7 @@ def means(group: Ints, values: Floats, weight: Floats, size: int) -> tuple[Float
 
 
 def running_median(values: Floats, size: int, mode: Literal["reflect", "mirror"]) -> Floats:
-    # As a column: SciPy 1.15's path for one dimension corrupts memory when a series is shorter than `size`.
+    # As a column: SciPy 1.15's path for one dimension goes wrong when a series is shorter than `size`.
     return np.asarray(median_filter(values[:, None], (size, 1), mode=mode)[:, 0])
 
 
@@ -43,7 +43,7 @@ def _in_band(day: Ints, load: Floats, gap: Floats) -> Bools:
     for low, high, least in [(0, 0.2, 0.03), (0.2, 0.5, 0.03), (0.5, 0.9, 0.03), (0.9, np.inf, 0.12)]:
         if len(rows := np.flatnonzero((load > low) & (load <= high))):
             daily = pd.Series(gap[rows]).groupby(day[rows]).median()
-            usual = running_median(daily.to_numpy(), 15, "reflect")[daily.index.searchsorted(day[rows])]
+            usual = running_median(np.asarray(daily), 15, "reflect")[daily.index.searchsorted(day[rows])]
             off = np.abs(gap[rows] - usual)
             inside[rows] = off <= max(5 * np.median(off), least)
     return inside
