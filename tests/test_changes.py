@@ -36,7 +36,7 @@ def planted(real):
 @pytest.fixture(scope="module")
 def small():
     """Four simulated months, with a loss at T01 and an anemometer that reads high at T02."""
-    farm = wl.simulate_farm(4, 120, seed=26).loc[:, :"status"]
+    farm = wl.simulate_farm(4, 120, seed=26, interval_minutes=30).loc[:, :"status"]
     half = farm["time"].min() + pd.Timedelta("60D")
     return scaled(scaled(farm, "T01", "power_kw", 0.9, half), "T02", "wind_speed_ms", 1.08, half)
 

@@ -28,7 +28,8 @@ def table(minutes, turbine="A", seed=0, spoiled=0.0):
     values = values.mask(
         rng.random(values.shape) < spoiled, rng.choice([np.nan, np.inf, -9999], values.shape)
     )
-    return values.assign(time=START + pd.to_timedelta(np.asarray(minutes, float), "min"), turbine=turbine)
+    with np.errstate(invalid="ignore"):  # pandas 3.0.0 warns of a NaN
+        return values.assign(time=START + pd.to_timedelta(np.asarray(minutes, float), "min"), turbine=turbine)
 
 
 @st.composite

@@ -94,7 +94,7 @@ def test_a_turbine_that_kills_its_process_is_named_and_the_rest_finish(folder, r
             frame = sys._getframe()
             while frame and type(frame.f_locals.get("self")).__name__ != "Job":
                 frame = frame.f_back
-            if frame and frame.f_locals["self"].name == "007":
+            if frame and (job := frame.f_locals["self"]).name == "007" and not job.first_look:
                 os._exit(1)
             return super().items()
 

@@ -45,7 +45,7 @@ def once_each(own: pd.DataFrame) -> pd.DataFrame:
 # %% ../../nbs/toolbox/energy/ledger.ipynb #026b44f9
 def span(table: pd.DataFrame) -> tuple[pd.Timestamp, pd.Timestamp]:
     """A table's first stamp, and the end of its last interval."""
-    length = pd.to_timedelta(np.round(3600 * interval_hours(table)), "s").as_unit("us")
+    length = pd.to_timedelta(np.round(3600 * np.nan_to_num(interval_hours(table))), "s").as_unit("us")
     return table["time"].min(), (table["time"] + length).max()
 
 

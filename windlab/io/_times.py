@@ -216,7 +216,8 @@ def _from_text(
     parts = text.astype(pd.ArrowDtype(pa.string())).str.extract(_STAMP).fillna("")
     order = _date_order([date for date in parts["date"].unique() if date], dayfirst, notes, found)
     days = _each(parts["date"], lambda date: _date(date, order), "datetime64[us]")
-    clock = pd.to_timedelta(_each(parts["clock"], _clock_seconds, "float"), unit="s")
+    with np.errstate(invalid="ignore"):  # pandas 3.0.0 warns of a NaN
+        clock = pd.to_timedelta(_each(parts["clock"], _clock_seconds, "float"), unit="s")
     wall = pd.Series(days + clock, index=text.index)
     unread = wall.isna() & (text != "")
     if 0 < unread.sum() <= 0.01 * len(filled) and text[unread].str.contains(_NO_YEAR).all():

@@ -106,6 +106,7 @@ def rose(
         amount = amount * column(table, weight)
     direction, width_deg = _petals(table, n_sectors)
     rows = pd.DataFrame({"direction": direction, "band": _speed_bands(table, bands_ms), "amount": amount})
+    rows = rows.dropna(subset=["direction", "band"])  # pandas 3.0.0 would put them in the last group
     sums = rows.groupby(["direction", "band"], observed=False)["amount"].sum()
     sums = sums.clip(lower=0)  # an idle turbine draws a little power
     if not 0 < sums.sum() < np.inf:
