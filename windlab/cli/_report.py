@@ -97,7 +97,7 @@ def _say(summary: dict[str, Any], estimated: bool) -> None:
             found["problem"] or "P50 {p50_mwh:,.0f} and P90 {p90_mwh:,.0f} MWh a year over {years} years."
         )
         said = f"unknown. {levels}" if found["problem"] else levels.format(**found["exceedance"][-1])
-        typer.echo(_printable(f"\nLong-term yield at the turbines: {said}"))
+        typer.echo("\n" + _printable(f"Long-term yield at the turbines: {said}"))
 
 
 def _say_actions(actions: list[dict[str, Any]]) -> None:
