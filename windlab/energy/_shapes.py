@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
-from scipy.ndimage import median_filter
 
 from .._arrays import Floats
+from ._hourly import running_median
 
 RATIOS = (0.003, 0.03, 0.1, 0.25, 0.6, 1.5, 4.0)  # of the slow noise's variance to a period's own
 PRICE = 24  # in squared standard errors: what a spell must explain. It pays for having tried every date.
@@ -41,7 +41,7 @@ class Series:
         self.day, self.known, self.width, self.floor = (seen + 0.5) * width, known[seen], width, floor
         value, spread = value[seen], (1 + np.median(weight[seen]) / weight[seen]) / 2
         self.sigma = max(1.48 * np.median(np.abs(np.diff(value)) / np.sqrt(spread[1:] + spread[:-1])), 1e-4)
-        usual, reach = median_filter(value, 5, mode="mirror"), 2.5 * self.sigma * np.sqrt(spread)
+        usual, reach = running_median(value, 5, "mirror"), 2.5 * self.sigma * np.sqrt(spread)
         self.value = value.clip(usual - reach, usual + reach)
         self._spread, self._seasons = spread, (seasons / self.sigma) ** 2
         self.set_noise(0.25, self.sigma**2)
