@@ -2,15 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 FLOORS := build/floors
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
+SITE_TESTS := tests/test_site*.py
 NOTEBOOKS = $(wildcard nbs/*.ipynb)
 
 # The checks solve exercises, which must not count as a learner's.
-check test test-notebooks test-floors outputs: export WINDLAB_PROGRESS = /dev/null
+check test test-package test-floors outputs: export WINDLAB_PROGRESS = /dev/null
 
 # Without cached bytecode, each of the tests' many processes would compile pandas and the rest anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help lab check test test-notebooks test-package test-floors lint export promises outputs docs bench readme data
+.PHONY: help lab check test test-package test-site test-floors lint export promises outputs frames docs bench readme data
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## /{printf "make %-12s %s\n", $$1, $$2}' Makefile
@@ -19,23 +20,25 @@ lab: .venv/.lab ## Open the tour in JupyterLab (ARGS go to JupyterLab)
 	$(BIN)/windlab lab $(ARGS)
 
 check: .venv/.dev ## Export, lint and test only what has changed (BASE=main for a whole branch)
-	WINDLAB_SLIDER_ENDS=1 $(ONE_THREAD) $(BIN)/python .ci/check.py $(BASE)
+	WINDLAB_FRAMES=1 $(ONE_THREAD) $(BIN)/python .ci/check.py $(BASE)
 
 test: .venv/.dev ## Run every check: export, lint, types, layers, notebooks, tests and the site
-	$(MAKE) --no-print-directory --jobs 2 test-notebooks test-package
+	rm -rf build/frames
+	$(MAKE) --no-print-directory --jobs 2 test-site test-package
 
-test-notebooks: lint
-	WINDLAB_SLIDER_ENDS=1 $(ONE_THREAD) $(BIN)/nbdev-test
+test-site: docs ## Run the lessons that have changed, build the site and test it
+	WINDLAB_SITE=build/site $(ONE_THREAD) $(BIN)/pytest $(SITE_TESTS)
 
-test-package: docs
-	WINDLAB_SITE=build/site $(ONE_THREAD) $(BIN)/pytest --numprocesses auto --maxprocesses 4
+test-package: lint
+	$(ONE_THREAD) $(BIN)/pytest --numprocesses auto --maxprocesses 4 --ignore-glob '$(SITE_TESTS)'
+	$(ONE_THREAD) $(BIN)/nbdev-test nbs/toolbox
 
 test-floors: ## Run the notebooks and tests on the oldest versions that settings.ini allows
 	$(PYTHON) -m venv --clear $(FLOORS)
 	sed -nE 's/^ +([A-Za-z0-9_-]+)(\[.*\])?>=/\1==/p' settings.ini >$(FLOORS)/floors.txt
 	$(FLOORS)/bin/python -m pip install --no-compile --constraint $(FLOORS)/floors.txt --editable ".[lab,era5,dev]"
 	$(ONE_THREAD) $(FLOORS)/bin/nbdev-test
-	$(ONE_THREAD) $(FLOORS)/bin/pytest --numprocesses auto --maxprocesses 4 --ignore tests/test_site.py
+	$(ONE_THREAD) $(FLOORS)/bin/pytest --numprocesses auto --maxprocesses 4 --ignore-glob '$(SITE_TESTS)'
 
 lint: .venv/.dev ## Run ruff, mypy and the layer contract on everything
 	$(BIN)/ruff check
@@ -56,7 +59,10 @@ outputs: export ## Rerun notebooks and store their outputs (NOTEBOOKS=nbs/07_bin
 	$(BIN)/python docs/shrink.py $(NOTEBOOKS)
 	$(BIN)/nbdev-clean
 
-docs: .venv/.dev ## Build the site in build/site
+frames: .venv/.dev
+	$(ONE_THREAD) $(BIN)/python docs/frames.py
+
+docs: frames ## Build the site in build/site
 	rm -rf build/site build/doctrees
 	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/doctrees . build/site
 

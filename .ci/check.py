@@ -51,6 +51,7 @@ TESTS = {  # the first pattern that fits a file under windlab/ gives the files t
     "report/* cli/*": "report",
     "course/mystery.py course/_marking.py course/_messy_export.py": "mystery",
     "course/_exercises/*": "",  # tested by the lesson's number
+    "course/widgets.py course/_frames.py": "sliders",
     "course/*": "course",
     "turbine.py physics.py datasets.py": "turbine",
     "*": "scada conventions",

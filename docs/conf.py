@@ -17,7 +17,14 @@ author = "the windlab developers"
 copyright = f"2026, {author}"
 release = settings["project"]["version"]
 
-extensions = ["myst_nb", "sphinx.ext.autodoc", "site_formulas", "site_pages", "site_reference"]
+extensions = [
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "site_formulas",
+    "site_pages",
+    "site_reference",
+    "site_sliders",
+]
 root_doc = "docs/index"
 include_patterns = ["docs/*.md", "docs/api/*.md", "nbs/**.ipynb", "data/*.md"]
 exclude_patterns = ["**/.ipynb_checkpoints", ".*", "build"]

@@ -26,7 +26,7 @@ os.environ["WINDLAB_PROGRESS"] = os.devnull  # nor mark your exercises as solved
 
 def pytest_collection_modifyitems(items):
     """Start the longest files first, so that no worker is left alone with one at the end."""
-    longest = ["site", "lab", "report", "fleet", "api", "report_page", "pinn", "course", "package", "mystery"]
+    longest = ["lab", "report", "fleet", "api", "report_page", "pinn", "course", "package", "mystery"]
     place = {f"test_{name}": number for number, name in enumerate(longest)}
     items.sort(key=lambda item: place.get(item.path.stem, len(place)))
 
@@ -50,6 +50,14 @@ def reference():
     if not os.environ.get("WINDLAB_REFERENCE_DATA"):
         pytest.skip("needs the outside reference files: set WINDLAB_REFERENCE_DATA to their folder")
     return Path(os.environ["WINDLAB_REFERENCE_DATA"])
+
+
+@pytest.fixture(scope="session")
+def site():
+    """The folder that `make docs` built."""
+    if not os.environ.get("WINDLAB_SITE"):
+        pytest.skip("needs the built site's folder in WINDLAB_SITE: run make test-site")
+    return Path(os.environ["WINDLAB_SITE"]).resolve()
 
 
 @pytest.fixture

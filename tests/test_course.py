@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import windlab as wl
-from windlab.course import check, sliders
+from windlab.course import check
 from windlab.course.checker import _prepared
 
 ROOT = Path(__file__).parents[1]
@@ -85,7 +85,7 @@ def test_lesson_is_whole(path):
     keys = [exercise.values[0] for exercise in exercises_of(path)]
     assert keys == list(registered(path.name))
     assert len(keys) == (1 if path.name.startswith("00") else 3)
-    assert any("sliders(" in "".join(cell["source"]) for cell in cells(path))
+    assert any(re.search(r"\b(sliders|animate)\(", "".join(cell["source"])) for cell in cells(path))
     outputs = [output for cell in cells(path) for output in cell.get("outputs", [])]
     assert sum("image/png" in output.get("data", {}) for output in outputs) >= 4, "run `make outputs`"
     assert not [
@@ -118,16 +118,6 @@ def test_a_learners_text_stays_text():
     assert "<b>" not in check("01.1", lambda *_: "<b>")._repr_html_()
 
 
-def test_sliders_draw_once_outside_a_session_and_errors_show(monkeypatch):
-    calls = []
-    monkeypatch.delenv("WINDLAB_SLIDER_ENDS", raising=False)
-    sliders(lambda a=2: calls.append(a), a=(1, 5, 1))
-    assert calls == [2]
-    monkeypatch.setenv("WINDLAB_SLIDER_ENDS", "1")
-    with pytest.raises(ZeroDivisionError):
-        sliders(lambda a=2: 1 / a, a=(0, 5, 1))
-
-
 def test_badges_follow_the_repository_setting():
     from configparser import ConfigParser
 
@@ -139,17 +129,3 @@ def test_badges_follow_the_repository_setting():
     )
     assert with_badges(readme, settings["project"]["repository_url"]) == readme, "run `make readme`"
     assert "mybinder.org/v2/gh/OWNER/NAME/HEAD" in with_badges(readme, "https://github.com/OWNER/NAME")
-
-
-@pytest.mark.parametrize(
-    ("span", "start", "shown"),
-    [((1, 5, 1), 2, "d"), ((0, 1, 0.025), 0.5, ".3f"), ((0, 12, 1), 2.0, ".0f"), (["a", "b"], "b", None)],
-)
-def test_every_kind_of_slider_works_in_a_live_kernel(monkeypatch, span, start, shown):
-    boxes, calls = [], []
-    monkeypatch.setattr("windlab.course.widgets._is_live", lambda: True)
-    monkeypatch.setattr("IPython.display.display", boxes.append)
-    sliders(lambda a=start: calls.append(a), a=span)
-    slider = boxes[0].children[0]
-    slider.value = span[0]
-    assert calls == [start, span[0]] and getattr(slider, "readout_format", None) == shown

@@ -2,11 +2,8 @@
 
 import importlib
 import json
-import os
 import pkgutil
 import re
-import subprocess
-import sys
 import threading
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -30,17 +27,6 @@ INDEX = (ROOT / "docs/index.md").read_text("utf-8")
 def source(notebook, kind):
     cells = json.loads(notebook.read_text("utf-8"))["cells"]
     return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == kind]
-
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    """What `make docs` builds, with no page left over from an earlier build."""
-    if built := os.environ.get("WINDLAB_SITE"):
-        return Path(built).resolve()
-    site = tmp_path_factory.mktemp("build") / "site"
-    options = ["--quiet", "--fail-on-warning", "--conf-dir", "docs", "--doctree-dir", site.with_name("trees")]
-    subprocess.run([sys.executable, "-m", "sphinx", *options, ".", site], cwd=ROOT, check=True)
-    return site
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -134,7 +120,7 @@ def test_every_lesson_has_its_figures_formulas_and_folded_solutions(site, pages)
         folded = lesson.select("details:not([open]) > summary")
         assert sum(tag.text == "Solution" for tag in folded) == prose.count("<summary>Solution<") > 0
         assert len(lesson.select("div.formula svg")) >= prose.count("$$") // 2
-        assert len(lesson.select(".cell_output img")) >= 4
+        assert len(lesson.select(".cell_output > img, .cell_output > a > img, .shown > img")) >= 4
         assert (site / "nbs" / lesson.select_one("a.download")["href"]).read_bytes() == notebook.read_bytes()
         assert "#| " not in "".join(tag.text for tag in lesson.select(".cell_input"))
 

@@ -26,8 +26,7 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: settings.ini
-      - run: make docs
-      - run: WINDLAB_SITE=build/site .venv/bin/pytest tests/test_site.py
+      - run: make test-site
       - uses: actions/upload-pages-artifact@v5
         with:
           path: build/site
