@@ -74,6 +74,39 @@ def test_a_slider_moves_by_keyboard_and_says_what_its_picture_shows(page, visit)
     expect(box.locator(SHOWN)).to_have_attribute("src", first)
 
 
+def test_an_animation_starts_when_seen_and_is_paused_and_played_by_keyboard(page, visit):
+    page.clock.install()
+    visit("05_wakes")
+    box = page.get_by_role("group", name="Animation")
+    button, direction = box.get_by_role("button"), box.locator(".value").first
+    page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 60)
+    expect(direction).to_have_text("210")
+    box.scroll_into_view_if_needed()
+    expect(button).to_have_text("Pause")
+    page.clock.run_for(1500)
+    expect(box.locator(SHOWN)).to_have_attribute("alt", re.compile("from 220°"))
+
+    button.press("Space")
+    page.clock.run_for(3000)
+    expect(direction).to_have_text("220")
+    button.press("Enter")
+    page.clock.run_for(800)
+    expect(direction).to_have_text("225")
+    box.get_by_role("slider", name="speed_ms").press("ArrowRight")
+    expect(button).to_have_text("Play")
+    expect(box.locator(SHOWN)).to_have_attribute("alt", re.compile("At 12 m/s from 210°"))
+
+
+def test_nothing_starts_by_itself_for_a_reader_who_wants_less_motion(page, visit):
+    page.emulate_media(reduced_motion="reduce")
+    visit("05_wakes")
+    box = page.get_by_role("group", name="Animation")
+    box.scroll_into_view_if_needed()
+    page.wait_for_timeout(900)
+    expect(box.locator(".value").first).to_have_text("210")
+    expect(box.get_by_role("button")).to_have_text("Play")
+
+
 def test_a_quiz_is_answered_by_keyboard(page, visit):
     visit("02_scada")
     wrong = page.locator("details", has=page.get_by_text("Yes, six rows are repeats"))
