@@ -70,7 +70,8 @@ bench: .venv/.dev ## Measure speed and accuracy beside the peers
 	$(BIN)/pip install --quiet --no-deps moepy==1.1.4
 	$(BIN)/python -m benchmarks $(ARGS)
 
-readme: .venv/.dev ## Redraw the README's pictures and rewrite its badges
+readme: .venv/.dev ## Redraw the README's and the front page's pictures, and rewrite the badges
+	$(BIN)/python docs/front_page.py
 	$(BIN)/python docs/readme.py
 
 data: .venv/.dev ## Derive data/ again from its published sources

@@ -4,6 +4,7 @@ import importlib
 import json
 import pkgutil
 import re
+import runpy
 import threading
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -160,11 +161,20 @@ def test_the_map_agrees_with_what_each_lesson_says_of_itself():
 def test_each_path_holds_what_it_leans_on_and_states_its_true_time():
     paths = re.findall(r"(?s)- \*\*[^*]+\*\* \*(\d+) h(?: (\d+) min)?\*(.+?)(?=\n- |</div>)", INDEX)
     lessons = course_map()
-    assert len(paths) == 3
+    assert len(paths) == 2
     for hours, minutes, text in paths:
         path = re.findall(r"\[(\d\d)\]\(\.\./nbs/\1", text)
         assert 60 * int(hours) + int(minutes or 0) == sum(lessons[number][1] for number in path)
         assert path == sorted(path) and all(lessons[number][2] <= set(path) for number in path)
+
+
+def test_the_short_path_takes_four_hours_and_ends_a_tenth_under_the_full_account():
+    steps = re.findall(r"(?m)^\d\. (?:\[.+\]\(\.\./nbs/(\d\d).+\)|[\w ]+), (\d+) min", INDEX)
+    assert all(course_map()[number][1] == int(minutes) for number, minutes in steps if number)
+    assert 210 <= sum(int(minutes) for _, minutes in steps) <= 270
+    names = runpy.run_path(ROOT / "docs/front_page.py")["short_path"]()
+    incidents = wl.lost_energy(names["scada"], wl.DigitalTwin(names["mm82"]).fit(names["scada"])).incidents
+    assert 0.85 < names["lost_mwh"].sum() / incidents.query("cause == 'downtime'")["lost_mwh"].sum() < 0.95
 
 
 SWAP_BODY = """([url, html]) => {
