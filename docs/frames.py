@@ -75,13 +75,22 @@ def run(lesson: Path) -> str:
     return ""
 
 
+def work(lesson: Path) -> str:
+    """`run`, and then take back `__main__` from IPython, so that the worker can find its next job."""
+    script = sys.modules["__main__"]
+    try:
+        return run(lesson)
+    finally:
+        sys.modules["__main__"] = script
+
+
 def main(*numbers: str) -> str:
     """Run the lessons that need it, the later and longer ones first."""
     FRAMES.mkdir(parents=True, exist_ok=True)
     lessons = [path for path in ROOT.glob("nbs/*.ipynb") if path.name.startswith(numbers or "")]
     stale = sorted((lesson for lesson in lessons if not is_fresh(lesson)), reverse=True)
     with ProcessPoolExecutor(max(1, min(len(stale), os.cpu_count() or 1, 4))) as pool:
-        return "\n".join(filter(None, pool.map(run, stale)))
+        return "\n".join(filter(None, pool.map(work, stale)))
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import base64
 import io
 import json
 import runpy
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -61,14 +62,16 @@ def test_a_long_title_is_not_cut_off():
     assert long["width"] > short["width"] and pixels[:, [0, -1]].min() == 255
 
 
-def test_a_slider_that_breaks_at_one_end_fails_its_lesson(tmp_path):
-    code = "from windlab.course import sliders\nsliders(lambda a=2: 1 / a, a=(0, 5, 1))"
-    (lesson := tmp_path / "99_broken.ipynb").write_text(
-        json.dumps({"cells": [{"id": "a", "cell_type": "code", "source": code}]})
-    )
-    script = "import sys, frames; sys.exit(frames.run(frames.Path(sys.argv[1])))"
-    done = subprocess.run([sys.executable, "-c", script, lesson], cwd=DOCS, capture_output=True, text=True)
-    assert done.returncode == 1 and "ZeroDivisionError" in done.stderr
+def test_a_slider_that_breaks_at_one_end_fails_its_lesson_alone(tmp_path):
+    shutil.copytree(DOCS, tmp_path / "docs", ignore=lambda _, names: set(names) - {"frames.py"})
+    (tmp_path / "nbs").mkdir()
+    for low in range(5):  # more lessons than workers
+        code = f"from windlab.course import sliders\nsliders(lambda a=5: print(1 / a), a=({low}, 5, 1))"
+        cell = {"id": "a", "cell_type": "code", "source": code}
+        (tmp_path / f"nbs/0{low}_.ipynb").write_text(json.dumps({"cells": [cell]}))
+    done = subprocess.run([sys.executable, tmp_path / "docs/frames.py"], capture_output=True, text=True)
+    assert done.returncode == 1 and "00_.ipynb failed" in done.stderr and "ZeroDivisionError" in done.stderr
+    assert sorted(path.stem for path in tmp_path.glob("build/frames/*")) == ["01_", "02_", "03_", "04_"]
 
 
 def test_a_lessons_frames_go_stale_with_its_code_and_not_with_its_prose(tmp_path):
