@@ -55,22 +55,23 @@ def test_the_site_is_under_100_mb_and_each_page_with_what_it_loads_under_5(site)
 
 
 def test_a_slider_moves_by_keyboard_and_says_what_its_picture_shows(page, visit):
-    visit("04_weibull")
+    visit("02_scada")
     box = page.locator(".sliders").first
-    scale, shape = (box.get_by_role("slider", name=name) for name in ("scale_ms", "shape"))
-    first, before = box.locator(SHOWN).get_attribute("src"), (place(box), place(scale))
+    centre, spread = (box.get_by_role("slider", name=name) for name in ("centre_deg", "spread_deg"))
+    first, before = box.locator(SHOWN).get_attribute("src"), (place(box), place(centre))
 
-    scale.press("End")
-    expect(box.locator(".value")).to_have_text(["12", "1.8"])
-    expect(scale).to_have_attribute("aria-valuetext", "12")
+    centre.press("End")
+    expect(box.locator(".value")).to_have_text(["360", "20"])
+    expect(centre).to_have_attribute("aria-valuetext", "360")
     expect(box.locator(SHOWN)).not_to_have_attribute("src", first)
     expect(box.locator(SHOWN)).not_to_have_js_property("naturalWidth", 0)
-    assert (place(box), place(scale)) == before and place(scale)[2] > 100
+    assert (place(box), place(centre)) == before and place(centre)[2] > 100
 
     page.keyboard.press("Tab")
     page.keyboard.press("Home")
-    expect(box.locator(".value")).to_have_text(["8", "1"])  # no picture has both moved
-    shape.press("ArrowRight")
+    expect(box.locator(".value")).to_have_text(["350", "2"])  # no picture has both moved
+    spread.press("ArrowRight")
+    spread.press("ArrowRight")
     expect(box.locator(SHOWN)).to_have_attribute("src", first)
 
 
@@ -119,6 +120,6 @@ def test_a_quiz_is_answered_by_keyboard(page, visit):
 
 def test_without_scripts_the_figure_stands_still_and_no_control_is_offered(page, visit):
     plain = page.context.browser.new_page(java_script_enabled=False)
-    visit("04_weibull", plain)
+    visit("02_scada", plain)
     expect(plain.locator(".sliders").first.locator(SHOWN)).to_have_count(1)
     expect(plain.locator(".sliders input:visible")).to_have_count(0)
