@@ -26,16 +26,23 @@ def row_density(possible: pd.DataFrame, otherwise_hpa: float) -> Floats:
     return np.where(np.isnan(logged), air_density_kg_m3(celsius, hpa, np.nan_to_num(humidity)), logged)
 
 # %% ../nbs/toolbox/air.ipynb #da5228ec
+def _median(values: Floats) -> float:
+    return float(np.median(known)) if len(known := values[~np.isnan(values)]) else np.nan
+
+
+def _filled(values: Floats) -> Floats:
+    return np.where(gaps, _median(values), values) if (gaps := np.isnan(values)).any() else values
+
+
 def record_density(possible: pd.DataFrame, otherwise_hpa: float) -> tuple[Floats, Bools]:
     """Each row's density in kg/m³ with its gaps filled, and which rows took the median.
 
     `otherwise_hpa` serves a record without any pressure. If no row has a density, all are NaN.
     """
-    air = pd.DataFrame({name: column_or_nan(possible, name) for name in AIR_COLUMNS})
+    air = {name: column_or_nan(possible, name) for name in AIR_COLUMNS}
     logged = air.pop("air_density_kg_m3")
-    air = air.fillna(air[["pressure_hpa", "humidity_pct"]].median())
-    computed = pd.Series(row_density(air, otherwise_hpa))
-    level = (logged / computed).dropna()
-    density = logged.fillna(computed * (level.median() if len(level) else 1))
-    density = density.where(density.between(0.5, 1.8))
-    return np.asarray(density.fillna(density.median())), np.asarray(density.isna())
+    air |= {name: _filled(air[name]) for name in ("pressure_hpa", "humidity_pct")}
+    computed = row_density(pd.DataFrame(air, copy=False), otherwise_hpa)
+    density = np.where(np.isnan(logged), computed * np.nan_to_num(_median(logged / computed), nan=1), logged)
+    density[(density < 0.5) | (density > 1.8)] = np.nan
+    return _filled(density), np.isnan(density)

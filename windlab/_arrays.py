@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Floats', 'Ints', 'Bools', 'Values', 'floats', 'like', 'within', 'signed_deg', 'check_number', 'check_count',
-           'random_state', 'check_choice', 'check_order']
+           'random_state', 'check_choice', 'check_order', 'evenly']
 
 # %% ../nbs/toolbox/arrays.ipynb #bdb327fc
 import math
@@ -106,3 +106,8 @@ def check_order(x: Values, y: Values) -> None:
     labels = [values.index for values in (x, y) if isinstance(values, pd.Series | pd.DataFrame)]
     if len(labels) == 2 and not labels[0].equals(labels[1]) and labels[0].isin(labels[1]).all():
         raise DataError("The inputs have the same index in different orders. Sort both alike.")
+
+# %% ../nbs/toolbox/arrays.ipynb #880ada14
+def evenly(n_rows: int) -> slice:
+    """Every so many rows, leaving at least 30,000."""
+    return slice(None, None, max(n_rows // 30_000, 1))

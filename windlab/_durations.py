@@ -12,7 +12,7 @@ from scipy.ndimage import grey_opening, maximum_filter1d, uniform_filter1d
 
 from ._arrays import Bools, Floats
 from ._once import once
-from ._tables import epoch_seconds, turbine_rows
+from ._tables import epoch_seconds, repeats_stamp, turbine_rows
 
 _MINUTES = [1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720, 1440]
 _ROUND_S = np.array([1, 2, 5, 10, 15, 20, 30, *(60 * minutes for minutes in _MINUTES)])
@@ -101,8 +101,8 @@ def _in_words(hours: float) -> str:
 
 def time_notes(table: pd.DataFrame) -> list[str]:
     """Sentences on repeated stamps and on rows of different lengths, if the table has them."""
-    notes, keys = [], [name for name in ("turbine", "time") if name in table]
-    if repeats := (table.duplicated(keys) & table["time"].notna()).sum():
+    notes = []
+    if repeats := repeats_stamp(table).sum():
         notes.append(f"Rows that repeat a stamp: {repeats:,}. Each interval counts once.")
     lengths = pd.Series(interval_hours(table)).round(6).value_counts()
     if len(common := lengths[lengths >= _STRETCH].index.sort_values()) > 1:

@@ -972,6 +972,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'windlab/report/analysis.py'),
                                          'windlab.report.analysis._one': ( 'toolbox/report/analysis.html#_one',
                                                                            'windlab/report/analysis.py'),
+                                         'windlab.report.analysis._own': ( 'toolbox/report/analysis.html#_own',
+                                                                           'windlab/report/analysis.py'),
                                          'windlab.report.analysis.analyze': ( 'toolbox/report/analysis.html#analyze',
                                                                               'windlab/report/analysis.py')},
             'windlab.report.results': { 'windlab.report.results.Report': ( 'toolbox/report/results.html#report',

@@ -12,7 +12,7 @@ import pandas as pd
 from ._arrays import Bools
 from ._offers import turbine_offer
 from ._once import once
-from ._tables import column, column_or_nan
+from ._tables import column, column_or_nan, repeats_stamp
 from .columns import glossary
 from .errors import DataError
 
@@ -24,10 +24,9 @@ _ROUNDING = {"wind_speed_ms": 0.1001, "power_kw": 1.001}
 def repeated_rows(scada: pd.DataFrame) -> Bools:
     """True for each row that repeats an earlier one's turbine, stamp, wind speed and power."""
     repeated = np.zeros(len(scada), dtype=bool)
-    if "time" not in scada or pd.Index(scada["time"]).is_unique:
+    if "time" not in scada or not len(shared := np.flatnonzero(repeats_stamp(scada, keep=False))):
         return repeated
     keys = [name for name in ("turbine", "time") if name in scada]
-    shared = np.flatnonzero(scada.duplicated(keys, keep=False) & scada["time"].notna())
     rows = scada[keys].iloc[shared].assign(**{name: column_or_nan(scada, name)[shared] for name in _ROUNDING})
     rows = rows.reset_index(drop=True)
     readings, stamp = rows[list(_ROUNDING)], rows.groupby(keys, dropna=False).ngroup()
@@ -39,7 +38,7 @@ def repeated_rows(scada: pd.DataFrame) -> Bools:
 # %% ../nbs/toolbox/one_turbine.ipynb #4166cc40
 def check_one_turbine(own: pd.DataFrame) -> None:
     """Refuse rows that claim to be one turbine's, but often give two readings for a stamp."""
-    if pd.Index(own["time"]).is_unique:
+    if repeats_stamp(own[["time"]]).sum() <= 24:  # a clock change repeats a few
         return
     once = own[~repeated_rows(own)].dropna(subset=["time", "power_kw"])
     if (clashes := once["time"].duplicated().sum()) > max(0.1 * len(once), 24):

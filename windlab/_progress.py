@@ -13,7 +13,11 @@ from typing import Any
 from tqdm.auto import tqdm
 
 
+class _Bar(tqdm):  # type: ignore[misc]
+    monitor_interval = 0  # tqdm would start a thread, and a process with threads cannot safely fork
+
+
 def progress_bar(steps: Iterable[Any] | None, progress: bool, **options: Any) -> Any:
     """`steps` with a bar, unless `progress` is False. `options` go to tqdm."""
     wanted = progress and os.environ.get("TQDM_DISABLE", "").lower() in ("", "0", "false")
-    return tqdm(steps, delay=2, leave=False, disable=None if wanted else True, **options)
+    return _Bar(steps, delay=2, leave=False, disable=None if wanted else True, **options)

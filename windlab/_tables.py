@@ -4,10 +4,11 @@
 
 # %% auto #0
 __all__ = ['UNNAMED', 'require', 'column', 'column_or_nan', 'kept_rows', 'stamps', 'epoch_seconds', 'duration', 'numbered_names',
-           'turbine_rows', 'stacked']
+           'turbine_rows', 'repeats_stamp', 'stacked']
 
 # %% ../nbs/toolbox/tables.ipynb #3ae6b575
 from collections.abc import Mapping
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -60,13 +61,15 @@ def stamps(scada: pd.DataFrame) -> pd.DatetimeIndex:
             f"The time column holds {scada['time'].dtype}, not dates. "
             "Read the file with read_scada, or convert the column with pd.to_datetime."
         )
-    time = pd.DatetimeIndex(scada["time"])
+    time = pd.DatetimeIndex(scada["time"], copy=False)
     return time.tz_localize("UTC") if time.tz is None else time.tz_convert("UTC")
 
 
 def epoch_seconds(scada: pd.DataFrame) -> Floats:
     """Each stamp in seconds since 1970, with NaN where it is missing."""
-    return np.asarray((stamps(scada) - pd.Timestamp(0, unit="s", tz="UTC")) / pd.Timedelta("1s"))
+    time = stamps(scada)
+    ticks = time.tz_convert(None).to_numpy().view(np.int64)
+    return np.where(time.isna(), np.nan, ticks / {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[time.unit])
 
 
 def duration(interval: str | pd.Timedelta) -> pd.Timedelta:
@@ -102,14 +105,27 @@ def turbine_rows(scada: pd.DataFrame) -> dict[str, Ints]:
         order = np.argsort(time.tz_localize(None), kind="stable")
     if "turbine" not in scada:
         return {UNNAMED: order} if len(order) else {}
-    labels = scada["turbine"].astype("str").fillna(UNNAMED)
+    labels = scada["turbine"].astype("str")
     if len(order) and labels.eq(labels.iloc[0]).all():
         return {labels.iloc[0]: order}
-    codes, names = pd.factorize(labels, sort=True)
+    codes, names = pd.factorize(labels.fillna(UNNAMED), sort=True)
     _check_names(scada, names)
     order = order[np.argsort(codes[order], kind="stable")]
     ends = np.cumsum(np.bincount(codes))
     return dict(zip(names, np.split(order, ends)[:-1], strict=True))
+
+# %% ../nbs/toolbox/tables.ipynb #3a251cbc
+def repeats_stamp(scada: pd.DataFrame, keep: Literal["first", False] = "first") -> Bools:
+    """True where the row's turbine has that stamp earlier, or with `keep=False` in any other row."""
+    time, found = pd.Index(scada["time"]), np.zeros(len(scada), dtype=bool)
+    if time.is_monotonic_increasing and len(time) > 1:
+        same = np.asarray(time[1:] == time[:-1])
+        rows = np.flatnonzero(np.append(same, False) | np.append(False, same))
+    else:
+        rows = np.flatnonzero(time.notna())
+    if len(rows):
+        found[rows] = scada.filter(["turbine", "time"]).iloc[rows].duplicated(keep=keep)
+    return found
 
 # %% ../nbs/toolbox/tables.ipynb #18e783f2
 def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

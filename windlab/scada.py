@@ -14,7 +14,7 @@ import pandas as pd
 
 from ._arrays import Values, check_number, floats, signed_deg
 from ._durations import interval_hours, usual_step_s
-from ._tables import column, duration, require, stamps, turbine_rows
+from ._tables import column, duration, epoch_seconds, require, stamps, turbine_rows
 from .columns import limits
 from .errors import DataError
 
@@ -40,7 +40,10 @@ def _steps(scada: pd.DataFrame) -> pd.DataFrame:
 # %% ../nbs/02_scada.ipynb #d1bc3717
 def sampling_interval(scada: pd.DataFrame) -> pd.Timedelta:
     """The most common step between one turbine's stamps, allowing for stamps that come a little late."""
-    seconds = usual_step_s(_steps(scada)["length"].dt.total_seconds().to_numpy())
+    time = epoch_seconds(scada)
+    seconds = usual_step_s(
+        np.concatenate([[], *(np.diff(time[rows]) for rows in turbine_rows(scada).values())])
+    )
     if np.isnan(seconds):
         raise DataError("No turbine has two different stamps, so the length of an interval is unknown.")
     return duration(pd.Timedelta(milliseconds=round(1000 * seconds)).as_unit("us"))

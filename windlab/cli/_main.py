@@ -6,6 +6,7 @@
 __all__ = ['main']
 
 # %% ../../nbs/toolbox/cli/main.ipynb #4c5b71ef
+import atexit
 import gc
 import sys
 from typing import Annotated
@@ -62,6 +63,7 @@ def _options(
 def main() -> None:
     """Run the command line."""
     gc.set_threshold(50_000)  # with the scientific libraries loaded, each search for garbage is slow
+    atexit.register(gc.freeze)  # and those on the way out are useless
     try:
         _app(prog_name="windlab")
     except (DataError, MissingExtraError) as error:

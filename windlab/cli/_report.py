@@ -9,6 +9,8 @@ __all__ = []
 import re
 import textwrap
 import webbrowser
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -65,6 +67,18 @@ def _read(files: list[Path], options: dict[str, Any], config: Path | None, progr
         raise DataError(f"With the options in {config}: {error}" if config else str(error)) from None
 
 # %% ../../nbs/toolbox/cli/report.ipynb #64b3804e
+def _read_while_importing(
+    files: list[Path], options: dict[str, Any], config: Path | None, progress: bool, jobs: int
+) -> Any:
+    from windlab.report._workers import meanwhile
+
+    size_mb = sum(file.stat().st_size for file in files if file.is_file()) / 1e6
+    reading = partial(_read, files, options, config, progress)
+    return meanwhile(
+        reading, partial(import_module, "windlab.report.analysis"), jobs != 1 and 5 < size_mb < 100
+    )
+
+
 def _read_options(settings: dict[str, Any], events: list[Path] | None) -> dict[str, Any]:
     from windlab.io.events import read_events
 
@@ -197,25 +211,26 @@ def _report(
 ) -> None:
     """Turn SCADA exports into a report on each turbine."""
     from windlab._arrays import check_choice
-    from windlab.fleet import analyze_fleet
-    from windlab.io import read_era5
-    from windlab.report.analysis import analyze
-    from windlab.report.results import _FILES, _ROW_FORMATS
+    from windlab.report._words import FILES, ROW_FORMATS
 
-    check_choice(form := "csv" if rows is None else rows, "--rows", _ROW_FORMATS)
+    check_choice(form := "csv" if rows is None else rows, "--rows", ROW_FORMATS)
     settings = _settings(context, config)
     if curve := settings.get("reference_curve"):
         settings["reference_curve"] = str(Path(curve).expanduser().absolute())
     for file in [*files, *(events or []), *(reanalysis or []), *([Path(curve)] if curve else [])]:
-        if file.resolve() in {(output / name).resolve() for name in (*_FILES, FILE)}:
+        if file.resolve() in {(output / name).resolve() for name in (*FILES, FILE)}:
             raise DataError(f"The report would overwrite its input, {file}. Choose another folder.")
     reading = _read_options(settings, events)
     plan = {key: settings[key] for key in _ANALYSIS.split() if key in settings}
     if reanalysis:
         if files[0].is_dir():
             raise DataError("--reanalysis is for the exports of one site, and not for a fleet's folder.")
+        from windlab.io import read_era5
+
         plan["reanalysis"] = read_era5(reanalysis)
     if len(files) == 1 and files[0].is_dir():
+        from windlab.fleet import analyze_fleet
+
         plan["keep_rows"] = None if rows is None else rows != "none"
         analysis = analyze_fleet(
             files[0], client=scheduler, n_jobs=jobs, read_options=reading, progress=progress, **plan
@@ -223,7 +238,10 @@ def _report(
     elif scheduler:
         raise DataError("--scheduler is for one folder of Parquet, partitioned by turbine.")
     else:
-        analysis = analyze(_read(files, reading, config, progress), n_jobs=jobs, progress=progress, **plan)
+        scada = _read_while_importing(files, reading, config, progress, jobs)
+        from windlab.report.analysis import analyze
+
+        analysis = analyze(scada, n_jobs=jobs, progress=progress, **plan)
     stored = config_bytes(as_used(settings, analysis.summary, bool(events)))
     page = analysis._save(output, form, progress, {FILE: stored})
     _say(analysis.summary, estimated="rated_power_kw" not in settings)

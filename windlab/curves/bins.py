@@ -39,13 +39,11 @@ class BinnedCurve(Curve):
         check_count(self.min_count, "min_count", 1)
         speed, power = self._pairs(x, y)
         number = np.floor(speed / self.width_ms + 0.5 + 1e-9)  # a speed on an edge goes to the bin above
-        rows = pd.DataFrame({"bin_ms": (number * self.width_ms).round(9), "speed": speed, "power": power})
-        table = rows.groupby("bin_ms").agg(
-            wind_speed_ms=("speed", "mean"),
-            power_kw=("power", "mean"),
-            count=("power", "size"),
-            power_std_kw=("power", "std"),
+        rows = pd.DataFrame(
+            {"bin_ms": (number * self.width_ms).round(9), "wind_speed_ms": speed, "power_kw": power}
         )
+        bins = rows.groupby("bin_ms")
+        table = bins.mean().assign(count=bins.size(), power_std_kw=bins["power_kw"].std())
         table["uncertainty_kw"] = table["power_std_kw"] / np.sqrt(table["count"])
         if table["count"].max() < self.min_count:
             raise DataError(

@@ -141,8 +141,14 @@ def _hidden_errors(curve: Curve, x: Floats, y: Floats, fracs: Sequence[float], n
 
 
 def _best_frac(curve: Curve, x: Floats, y: Floats, fewest_rows: float = 40) -> float:
-    fracs = [frac for frac in _FRACS if frac * len(x) >= fewest_rows]
-    return fracs[int(_hidden_errors(curve, x, y, fracs).argmin())] if fracs else 0.6
+    best, least_kw = 0.6, np.inf
+    for frac in (frac for frac in _FRACS if frac * len(x) >= fewest_rows):
+        [error_kw] = _hidden_errors(curve, x, y, [frac])
+        if error_kw < least_kw:
+            best, least_kw = frac, error_kw
+        elif error_kw > 1.01 * least_kw and len(x) > 10_000:  # with many rows, no wider window recovers
+            break
+    return best
 
 # %% ../../nbs/08_lowess.ipynb #26ad9677
 def cross_validate_frac(

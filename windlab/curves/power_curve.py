@@ -16,7 +16,7 @@ from .._arrays import Floats, Values
 from ._anchors import interpolate
 from ._estimator import Curve
 from ._evidence import UNCLEAN, doubts, weigh_evidence
-from ._slices import STEP_MS, Slices
+from ._slices import STEP_MS, Slices, squared_up
 from ..turbine import Turbine
 
 # %% ../../nbs/15_constraints.ipynb #833c2bcf
@@ -43,10 +43,10 @@ def _spline(slices: Slices, rated_kw: float | None, turn_ms: float) -> tuple[Flo
     penalty = _penalty(knots, slices.noise_kw() / top_kw)
     penalty = penalty[~penalty[:, sign < 0].any(axis=1) | (penalty.sum(axis=1) == 0)]  # a fall is no plateau
     rows = np.vstack([weight[:, None] * _ramps(slices.speed, knots), penalty]) * sign
-    targets = np.append(weight * slices.power, np.zeros(len(penalty)))
+    rows, targets = squared_up(rows, np.append(weight * slices.power, np.zeros(len(penalty))))  # for speed
 
     huge, ceiling_kw = 1000 * np.linalg.norm(weight), rated_kw or 3 * top_kw
-    rows = np.vstack([np.pad(rows, [(0, 0), (0, 1)]), huge * np.append(sign > 0, 1)])
+    rows = np.vstack([np.column_stack([rows, np.zeros(len(rows))]), huge * np.append(sign > 0, 1)])
     targets = np.append(targets, huge * ceiling_kw)
     steps = nnls(rows, targets, maxiter=100 * len(knots))[0][:-1]
     return knots, np.cumsum(sign * steps).clip(0, ceiling_kw)

@@ -13,7 +13,7 @@ import pandas as pd
 from .._arrays import Values
 from .._durations import interval_hours
 from .._one_turbine import check_one_turbine
-from .._tables import column_or_nan
+from .._tables import column_or_nan, epoch_seconds, repeats_stamp
 from ..scada import mask_impossible
 
 # %% ../../nbs/toolbox/energy/ledger.ipynb #21f72cac
@@ -37,10 +37,10 @@ def skipped_causes(table: pd.DataFrame) -> dict[str, str]:
 def once_each(own: pd.DataFrame) -> pd.DataFrame:
     """One row for each stamp, preferring one that has its readings."""
     check_one_turbine(own)
-    empty = own["wind_speed_ms"].isna() | own["power_kw"].isna()
-    if own["time"].duplicated().any():
-        own = own.iloc[np.lexsort([empty.to_numpy(), own["time"].to_numpy("datetime64[us]")])]
-    return own[own["time"].notna() & ~own["time"].duplicated()]
+    if repeats_stamp(own).any():
+        empty = own["wind_speed_ms"].isna() | own["power_kw"].isna()
+        own = own.iloc[np.lexsort([empty.to_numpy(), epoch_seconds(own)])]
+    return own[own["time"].notna() & ~repeats_stamp(own)]
 
 # %% ../../nbs/toolbox/energy/ledger.ipynb #026b44f9
 def span(table: pd.DataFrame) -> tuple[pd.Timestamp, pd.Timestamp]:

@@ -72,6 +72,7 @@ class Series:
 
     def set_noise(self, ratio: float, variance: float) -> None:
         self.precision = np.linalg.inv(variance * self._covariance(max(ratio, self.floor**2 / variance)))
+        self._offers: dict[tuple[object, ...], tuple[float, Shape]] = {}  # a search often asks again
 
     def learn_noise(self, shapes: Sequence[Shape]) -> None:
         fits = self.likelihoods(self.value, shapes)
@@ -90,9 +91,11 @@ class Series:
 
     def best(self, value: Floats, others: Sequence[Shape]) -> tuple[float, Shape]:
         """The best shape to add to `others`, and how much more it explains than its price."""
-        weighted, covariance = self._solved(others)
-        edges = np.append(self.day - self.width / 2, self.day[-1] + self.width / 2)
-        return _best(value, self.precision - weighted @ covariance @ weighted.T, edges)
+        if (question := (value.tobytes(), *others)) not in self._offers:
+            weighted, covariance = self._solved(others)
+            edges = np.append(self.day - self.width / 2, self.day[-1] + self.width / 2)
+            self._offers[question] = _best(value, self.precision - weighted @ covariance @ weighted.T, edges)
+        return self._offers[question]
 
 
 def cautious(likelihood: Floats) -> int:
@@ -102,8 +105,10 @@ def cautious(likelihood: Floats) -> int:
 # %% ../../nbs/toolbox/energy/shapes.ipynb #c25f6126
 def _onwards(values: Floats, edges: Floats) -> tuple[Floats, Floats]:
     """The products of the first axis with a step at each edge, and with a hinge there."""
-    day = ((edges[1:] - np.diff(edges) + (edges[-1] - edges[-2]) / 2)[:, None]) * np.ones(values.shape[1])
-    steps, moments = (np.pad(part[::-1].cumsum(0)[::-1], [(0, 1), (0, 0)]) for part in (values, day * values))
+    day = edges[:-1, None] + (edges[-1] - edges[-2]) / 2
+    steps, moments = np.zeros((2, len(edges), values.shape[1]))
+    np.cumsum(values[::-1], axis=0, out=steps[-2::-1])
+    np.cumsum((day * values)[::-1], axis=0, out=moments[-2::-1])
     return steps, moments - edges[:, None] * steps
 
 

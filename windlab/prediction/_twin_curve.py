@@ -29,7 +29,11 @@ class HeldCurve:
         self.powers = PowerCurve()._fit_quietly(speed_ms, power_kw).predict(self.speeds)
 
     def __call__(self, speed_ms: Floats) -> Floats:
-        return np.asarray(np.interp(speed_ms, self.speeds, self.powers))
+        low, high = self.speeds[[0, -1]]  # they are evenly spaced, so nothing need be searched for
+        place = (np.clip(speed_ms, low, high) - low) * ((len(self.speeds) - 1) / max(high - low, 1e-9))
+        below = np.fmax(place, 0).astype(np.intp)
+        rises = np.diff(self.powers, append=self.powers[-1])
+        return np.asarray(self.powers.take(below) + (place - below) * rises.take(below))
 
     def in_gusts(self, speed_ms: Floats, inputs: pd.DataFrame, usual: "pd.Series[float]") -> Floats:
         """The power at each row's turbulence, where the curve itself is for the usual turbulence."""

@@ -16,21 +16,21 @@ from sklearn.inspection import permutation_importance
 from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
-from .._arrays import Floats, check_count, check_number, random_state
+from .._arrays import Floats, check_count, check_number, evenly, random_state
 from .._one_turbine import check_one_turbine
 from .._progress import progress_bar
 from .._tables import column, require, turbine_rows
 from ..cleaning.automatic import clean
 from ..errors import DataError
 from ._twin_curve import HeldCurve, density_exponent, density_ratio
-from ._twin_inputs import ErrorTable, glimpse, rows_by_model, weather_inputs
+from ._twin_inputs import ErrorTable, filled, glimpse, rows_by_model, weather_inputs
 from .constraints import enforce_constraints
 from ..turbine import Turbine
 
 # %% ../../nbs/16_twin.ipynb #d62591a4
 class _CurveAndResidual(RegressorMixin, BaseEstimator):  # type: ignore[misc]
-    def __init__(self, regressor: Any, turbine: Turbine) -> None:
-        self.regressor, self.turbine = regressor, turbine
+    def __init__(self, regressor: Any, turbine: Turbine, thin: bool = False) -> None:
+        self.regressor, self.turbine, self.thin = regressor, turbine, thin
 
     def _speed(self, inputs: pd.DataFrame) -> Floats:
         return np.asarray(inputs["wind_speed_ms"] * density_ratio(inputs, self.usual_) ** self.exponent_)
@@ -42,16 +42,19 @@ class _CurveAndResidual(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, inputs: pd.DataFrame, power_kw: Floats) -> Self:
         self.usual_ = inputs.median().dropna()  # stands in for a missing input
-        inputs = inputs[self.usual_.index].fillna(self.usual_)
+        inputs = filled(inputs, self.usual_)
         self.exponent_ = density_exponent(inputs, power_kw, self.turbine)
         self.curve_ = HeldCurve(self._speed(inputs), power_kw)
-        curve, unit = self._curve_and_unit(inputs)
-        left = np.clip((power_kw - curve) / unit, -8, 8)
-        self.regressor_ = clone(self.regressor).fit(inputs, left)
+        some = (
+            evenly(len(inputs)) if self.thin else slice(None)
+        )  # our small trees need no more than a year's rows
+        curve, unit = self._curve_and_unit(inputs[some])
+        left = np.clip((power_kw[some] - curve) / unit, -8, 8)
+        self.regressor_ = clone(self.regressor).fit(inputs[some], left)
         return self
 
     def predict(self, inputs: pd.DataFrame) -> Floats:
-        speed, inputs = inputs["wind_speed_ms"].to_numpy(), inputs[self.usual_.index].fillna(self.usual_)
+        speed, inputs = inputs["wind_speed_ms"].to_numpy(), filled(inputs, self.usual_)
         curve, unit = self._curve_and_unit(inputs)
         power_kw = curve + unit * self.regressor_.predict(inputs)
         return np.where(np.isnan(speed), np.nan, enforce_constraints(power_kw, speed, self.turbine).power_kw)
@@ -70,7 +73,7 @@ def _boosting(seed: int) -> Any:
 
 # %% ../../nbs/16_twin.ipynb #9803e1a2
 def _held_out_errors(model: Any, inputs: pd.DataFrame, power_kw: Floats) -> ErrorTable:
-    some = slice(None, None, max(len(inputs) // 30_000, 1))  # more rows would only take longer
+    some = evenly(len(inputs))  # more rows would only take longer
     inputs, power_kw = inputs[some], power_kw[some]
     odd, error_kw = np.arange(len(inputs)) * 8 // len(inputs) % 2 == 1, np.empty(len(inputs))
     for held in (odd, ~odd):
@@ -136,7 +139,7 @@ class DigitalTwin(BaseEstimator):  # type: ignore[misc]
         """Clean a SCADA table and learn from its healthy rows. Power is read from the table, not from `y`."""
         require(scada, "time", "wind_speed_ms", "power_kw")
         regressor = _boosting(self.seed) if self.regressor is None else self.regressor
-        model = _CurveAndResidual(regressor, self.turbine)
+        model = _CurveAndResidual(regressor, self.turbine, thin=self.regressor is None)
         turbines = progress_bar(turbine_rows(scada).items(), self.progress, unit="turbine")
         if not (fits := {name: _fit_one(name, scada.iloc[rows], model) for name, rows in turbines}):
             raise DataError("The table has no rows.")

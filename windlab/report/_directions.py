@@ -76,12 +76,13 @@ def against_neighbors(kept: Iterable[pd.DataFrame | None]) -> pd.DataFrame | Non
     tables = [table for table in kept if table is not None]
     if len(tables) < 2 or not any(map(_three_days, tables)):
         return None
-    table = pd.concat(tables, ignore_index=True)
-    speeds = table.pivot(index="time", columns="turbine", values="wind_speed_ms")
-    others = speeds.rsub(speeds.sum(axis=1), axis=0).div(speeds.count(axis=1) - 1, axis=0)
+    speeds = pd.DataFrame({at: own.set_index("time")["wind_speed_ms"] for at, own in enumerate(tables)})
+    values = speeds.to_numpy()
+    others = speeds.rsub(np.nansum(values, axis=1), axis=0).div(np.isfinite(values).sum(axis=1) - 1, axis=0)
     together = pd.Series([speeds[name].corr(others[name], min_periods=100) for name in speeds])
     if not together.fillna(0).quantile(0.25) > 0.8:
         return None
+    table = pd.concat(tables, ignore_index=True)
     return sector_performance(table, Turbine(1000), reference="neighbors", keep=np.ones(len(table), bool))
 
 # %% ../../nbs/toolbox/report/directions.ipynb #907d1d77

@@ -15,7 +15,7 @@ import pandas as pd
 
 from .. import physics
 from .._air import record_density
-from .._arrays import Floats
+from .._arrays import Floats, evenly
 from .._durations import time_notes
 from .._once import sharing
 from .._one_turbine import check_power_limit
@@ -24,7 +24,7 @@ from ..cleaning.result import CleaningResult
 from ..curves._evidence import UNCLEAN
 from ..curves.bins import BinnedCurve, annual_energy, completeness, normalize_wind_speed
 from ..curves.bootstrap import bootstrap_band
-from ..curves.lowess import Lowess
+from ..curves.lowess import Lowess, _best_frac
 from ..curves.power_curve import PowerCurve
 from ..curves.quantiles import QuantileLowess
 from ..energy._lasting import true_wind
@@ -117,10 +117,11 @@ def _fit_curves(found: Findings, counted: pd.DataFrame, turbine: Turbine) -> Non
     if len(x) < _FEWEST_ROWS:
         raise DataError(f"Only {len(x)} usable rows remain after cleaning, too few for a power curve.")
     binned, curve = BinnedCurve().fit(x, y), PowerCurve(turbine)._fit_quietly(x, y)
-    smooth, speeds = Lowess("auto").fit(x, y), binned.table_["wind_speed_ms"].to_numpy()
-    smooth.frac = frac = smooth.frac_  # so that the band does not choose it again
+    some = evenly(len(x))
+    frac = _best_frac(Lowess(), x[some], y[some])
+    smooth, speeds = Lowess(frac).fit(x, y), binned.table_["wind_speed_ms"].to_numpy()
     grid = np.arange(np.floor(10 * speeds[0]), np.ceil(10 * speeds[-1]) + 1) / 10
-    low_kw, high_kw = QuantileLowess([0.16, 0.84], frac, progress=False).fit(x, y).predict(grid).T
+    low_kw, high_kw = QuantileLowess([0.16, 0.84], frac, tol=0.003, progress=False).fit(x, y).predict(grid).T
     bands, block = _bands({"lowess": smooth, "curve": curve}, x, y, grid)
     first = {"wind_speed_ms": grid, "binned_kw": binned.predict(grid), "lowess_kw": bands["lowess_kw"]}
     found.curves = pd.DataFrame(first | {"quantile_16_kw": low_kw, "quantile_84_kw": high_kw} | bands)

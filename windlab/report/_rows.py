@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from .._arrays import Ints
-from .._files import csv_bytes
+from .._files import csv_pieces
 from ._findings import Findings
 
 # %% ../../nbs/toolbox/report/rows.ipynb #9d58ecf0
@@ -75,8 +75,7 @@ def joined(packs: Sequence[bytes], form: str) -> Iterator[bytes]:
     sink, writer = io.BytesIO(), None
     for number, table in enumerate(aligned(packs)):
         if form == "csv":
-            rows = table.to_pandas()
-            yield csv_bytes(rows)[len(csv_bytes(rows[:0])) if number else 0 :]
+            yield from csv_pieces(table.to_pandas(), header=not number)
         else:
             writer = writer or pq.ParquetWriter(sink, table.schema, compression="zstd")
             writer.write_table(table)

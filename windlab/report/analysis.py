@@ -6,15 +6,16 @@
 __all__ = ['Analysis', 'analyze']
 
 # %% ../../nbs/toolbox/report/analysis.ipynb #4e3cddb1
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._arrays import Ints
-from .._files import csv_bytes
+from .._files import csv_pieces
 from .._progress import progress_bar
 from .._stray_stamps import without_strays
 from .._tables import require, turbine_rows
@@ -27,9 +28,10 @@ from ._explorer import PAGE_ROWS, trace
 from ._figures import turbine_figures
 from ._findings import CurveSource, Digest, Findings, Plan
 from ._long_term import long_term
+from ._page import get_ready
 from ._ratings import evidence_if_any, settle
 from ._rows import flagged_rows, packed
-from ._workers import how_many, one_thread, workers
+from ._workers import can_fork, how_many, meanwhile, one_thread, side_by_side
 from .results import Report, _plain
 from ..turbine import Turbine
 
@@ -61,32 +63,42 @@ class Analysis(Report):
     def _has_rows(self) -> bool:
         return True
 
-    def _rows_file(self, form: str, progress: bool) -> bytes:
-        return csv_bytes(self.rows, progress) if form == "csv" else packed(self.rows)
+    def _rows_file(self, form: str, progress: bool) -> Iterator[bytes]:
+        yield from csv_pieces(self.rows, progress) if form == "csv" else [packed(self.rows)]
 
 # %% ../../nbs/toolbox/report/analysis.ipynb #ca5258b0
+def _own(scada: pd.DataFrame, rows: Ints) -> pd.DataFrame:
+    own = scada.iloc[rows].reset_index(drop=True)
+    own.attrs = {}  # pandas would copy them at every step
+    return own
+
+
 def _first_look(
-    scada: pd.DataFrame, turbines: dict[str, Ints], plan: Plan
+    scada: pd.DataFrame, turbines: dict[str, Ints], plan: Plan, count: int
 ) -> tuple[dict[str, dict[str, Any]], list[str]]:
     """What `examine` must be told of each turbine beside the others, and the notes of the search."""
-    evidence, hourly = {}, {}
+
+    def look(rows: Ints) -> tuple[Any, Any]:
+        own = _own(scada, rows)
+        return None if plan.given else evidence_if_any(own), hourly_if_any(own, plan)
+
     with one_thread():
-        for name, rows in turbines.items():
-            own = scada.iloc[rows]
-            own.attrs = {}
-            evidence[name], hourly[name] = (
-                None if plan.given else evidence_if_any(own),
-                hourly_if_any(own, plan),
-            )
-        ratings, (lasting, notes) = settle(evidence), search(hourly)
+        looks = side_by_side([partial(look, rows) for rows in turbines.values()], count if can_fork() else 1)
+        evidence, hourly = (dict(zip(turbines, part, strict=True)) for part in zip(*looks, strict=True))
+        ratings, (lasting, notes) = settle(evidence), meanwhile(partial(search, hourly), get_ready, count > 1)
     return {name: {"estimate": ratings.get(name), "lasting": lasting[name]} for name in turbines}, notes
 
 
 def _one(
-    name: str, own: pd.DataFrame, plan: Plan, known: dict[str, Any], turbines: int, draw_now: bool
+    name: str,
+    scada: pd.DataFrame,
+    rows: Ints,
+    plan: Plan,
+    known: dict[str, Any],
+    turbines: int,
+    draw_now: bool,
 ) -> tuple[Findings, Digest]:
-    own = own.reset_index(drop=True)
-    own.attrs = {}  # pandas would copy them at every step
+    own = _own(scada, rows)
     with one_thread():
         found = examine(name, own, plan, **known)
     panels = turbine_figures(found, own["power_kw"]) if turbines <= _MOST_FIGURES else []
@@ -131,17 +143,14 @@ def analyze(
         winds(reanalysis, [])  # refuse a bad one before the long work
     turbines = turbine_rows(scada)
     count, style = how_many(n_jobs, len(turbines), len(scada)), "{l_bar}{bar}| {elapsed}<{remaining}"
-    with (
-        workers(count) as run,
-        progress_bar(None, progress, total=3 * len(turbines), bar_format=style) as bar,
-    ):
-        known, notes = _first_look(scada, turbines, plan)
-        tick = {"tick": bar.update} if count == 1 else {}
-        parts, digests = [], []
-        for found, digest in run(
-            partial(_one, name, scada.iloc[rows], plan, known[name] | tick, len(turbines), count > 1)
-            for name, rows in turbines.items()
-        ):
+    known, notes = _first_look(scada, turbines, plan, count)
+    with progress_bar(None, progress, total=3 * len(turbines), bar_format=style) as bar:
+        tick, tasks, parts, digests = {"tick": bar.update} if count == 1 else {}, [], [], []
+        for name, rows in turbines.items():
+            sent = count > 1 and not can_fork()  # then a process is sent its own rows alone
+            source = (scada.iloc[rows], np.arange(len(rows))) if sent else (scada, rows)
+            tasks.append(partial(_one, name, *source, plan, known[name] | tick, len(turbines), count > 1))
+        for found, digest in side_by_side(tasks, count):
             parts.append((turbines[found.facts["name"]], found))
             digests.append(digest)
             bar.update(3 * len(parts) - bar.n)

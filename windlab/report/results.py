@@ -34,19 +34,9 @@ from ._overview import overview, worst_turbine
 from ._page import render
 from ._rows import aligned, joined
 from ._turbulence_figures import turbulence_figures
-from ._words import natural
+from ._words import ROW_FORMATS, natural
 
 _FORMAT_VERSION = 1
-_FILES = (
-    "report.html",
-    "summary.json",
-    "rows.csv",
-    "rows.parquet",
-    "curves.csv",
-    "bins.csv",
-    "incidents.csv",
-)
-_ROW_FORMATS = ("csv", "parquet", "none")
 
 # %% ../../nbs/toolbox/report/results.ipynb #6f8df86a
 def _plain(value: Any) -> Any:
@@ -141,7 +131,7 @@ class Report:
         tables: list[pd.DataFrame] = [table.to_pandas() for table in aligned(self._packs)]
         return pd.concat(tables, ignore_index=True)
 
-    def _rows_file(self, form: str, progress: bool) -> bytes | Iterator[bytes]:
+    def _rows_file(self, form: str, progress: bool) -> Iterator[bytes]:
         return joined(self._packs, form)
 
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -182,16 +172,15 @@ class Report:
     def _save(
         self, folder: str | os.PathLike[str], rows: str, progress: bool, beside: dict[str, bytes]
     ) -> Path:
-        check_choice(rows, "rows", _ROW_FORMATS)
+        check_choice(rows, "rows", ROW_FORMATS)
         target, contents = Path(folder).expanduser(), dict[str, Any](beside)
-        with ThreadPoolExecutor(1) as pool:  # Arrow writes the rows while the figures are drawn
-            large = self._has_rows() and rows != "none" and pool.submit(self._rows_file, rows, progress)
-            contents["report.html"] = self._page(False, rows).encode()
-            contents["summary.json"] = (json.dumps(self.summary, indent=2, allow_nan=False) + "\n").encode()
-            contents |= {name: csv_bytes(table) for name, table in self._tables().items()}
-            if large:
-                contents[f"rows.{rows}"] = large.result()
-        write_files(target, contents)
+        if self._has_rows() and rows != "none":
+            contents[f"rows.{rows}"] = self._rows_file(rows, progress)
+        contents["summary.json"] = (json.dumps(self.summary, indent=2, allow_nan=False) + "\n").encode()
+        contents |= {name: csv_bytes(table) for name, table in self._tables().items()}
+        with ThreadPoolExecutor(1) as pool:  # the figures are drawn while Arrow writes the rows
+            page = pool.submit(self._page, False, rows)
+            write_files(target, contents | {"report.html": (done.result().encode() for done in [page])})
         return target / "report.html"
 
     def __repr__(self) -> str:
