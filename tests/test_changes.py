@@ -63,6 +63,13 @@ def test_three_turbines_are_enough_for_worn_blades(real):
     assert abs(change["end"] - pd.Timestamp("2015-10-01", tz="UTC")) <= pd.Timedelta("21D")
 
 
+def test_a_brief_loss_at_the_start_is_no_lasting_gain(small):
+    early = small["time"].min() + pd.Timedelta("14D")
+    assert "T03" not in found_in(scaled(small, "T03", "power_kw", 0.8, "1900", early), V236).index
+    lasting = found_in(scaled(small, "T03", "power_kw", 0.8, early), V236)
+    assert lasting.loc["T03", "change_pct"] == pytest.approx(-20, abs=3)
+
+
 def test_a_long_cap_is_no_lasting_change(real):
     spring = real[real["time"] < JULY]
     capped = (spring["turbine"] == "R80721") & spring["time"].between("2015-02-01", "2015-04-15")

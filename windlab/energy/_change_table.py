@@ -39,6 +39,12 @@ def _lasts(farm: Farm, shape: Shape) -> bool:
     return bool(min(shape.end, farm.day[-1] + 0.5) - shape.start >= LEAST_DAYS)
 
 
+def _normal_days(farm: Farm, name: str, shape: Shape) -> int:
+    """The days of running that a change is measured against."""
+    day = farm.day[farm.turbines[name].hours > 0]
+    return len(np.unique(np.floor(day[shape.at(day) < 0.5])))
+
+
 def _rows(farm: Farm, name: str, changes: list[Change]) -> list[dict[str, object]]:
     rows, made_mwh = [], np.nan_to_num(farm.turbines[name].energy_mwh)
     for change in sorted(changes, key=lambda change: change.shape):
@@ -50,6 +56,8 @@ def _rows(farm: Farm, name: str, changes: list[Change]) -> list[dict[str, object
         lower, pct, upper = np.sort(100 * np.expm1(scale * (change.size + reach * np.array([-1, 0, 1]))))
         if abs(pct) < LEAST_PCT or not _lasts(farm, change.shape):
             continue
+        if pct > 0 and kind != "anemometer" and _normal_days(farm, name, change.shape) < LEAST_DAYS:
+            continue  # the end of a brief loss with which the record began, and no gain
         lost_mwh = np.nan if kind == "unclear" else 0.0
         if kind == "power":
             restored_mwh = made_mwh / (1 + pct / 100 * change.shape.at(farm.day))
