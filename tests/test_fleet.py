@@ -46,6 +46,7 @@ def test_a_fleet_equals_the_analysis_in_memory(scada, report, tmp_path):
     pd.testing.assert_frame_equal(report.curves, expected.curves)
     pd.testing.assert_frame_equal(report.incidents, expected.incidents)
     assert report.summary["directions"]["reference"] == "neighbors"
+    assert report._traces == expected._traces and list(report._figures) == NAMES  # a section for each
     report.save(tmp_path)
     expected.save(tmp_path / "other", rows="parquet")
     added = list(expected.rows.loc[:, "keep":])

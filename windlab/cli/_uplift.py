@@ -13,6 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ._help import READER_OPTIONS
 from ._report import _WORTH_PRINTING, _read, _read_options, _report, _settings
 from ._text import _printable
 from ..errors import DataError
@@ -85,11 +86,8 @@ def _uplift(
 
 # %% ../../nbs/toolbox/cli/uplift.ipynb #bb260cca
 def _with_reading(signature: inspect.Signature) -> inspect.Signature:
-    unused = "context files output elevation hub_height reference_curve cleaning jobs scheduler "
-    unused += "price open_ rows reanalysis"
-    shared = [
-        one for name, one in inspect.signature(_report).parameters.items() if name not in unused.split()
-    ]
+    wanted = [*READER_OPTIONS, "config", "rated_power", "cut_in", "cut_out", "progress"]
+    shared = [one for name, one in inspect.signature(_report).parameters.items() if name in wanted]
     return signature.replace(parameters=[*list(signature.parameters.values())[:-1], *shared])
 
 

@@ -16,7 +16,7 @@ import pandas as pd
 from ._overview import change_words
 from ._repeats import LEAST_SHARE, Repeat, find_repeats
 from ._symptoms import YEAR_H, Spell, Symptoms, yaw_cost
-from ._words import called, day, mwh
+from ._words import NEVER_RAN, called, day, mwh
 
 _Facts: TypeAlias = Mapping[str, Any]
 _CHECKS = {
@@ -155,7 +155,7 @@ def _standing(facts: _Facts, own: Symptoms, summary: _Facts, usual_yaw_deg: floa
 
 
 def _absent(facts: _Facts, own: Symptoms | None, end: pd.Timestamp) -> Iterator[_Finding]:
-    if (facts["problem"] or "").startswith("It never made"):
+    if facts["problem"] == NEVER_RAN:
         yield _Finding("downtime", " made next to nothing in the whole record", (1, 0, 1), facts["start"])
     elif facts["problem"]:
         yield _Finding("problem", " could not be analysed", [np.nan] * 3, check=facts["problem"])

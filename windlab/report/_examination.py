@@ -39,6 +39,7 @@ from ._losses import account
 from ._ratings import Estimate, evidence_of, settle
 from ._symptoms import symptoms_of
 from ._turbulence import against_turbulence
+from ._words import NEVER_RAN
 from ..scada import mask_impossible, sampling_interval
 from ..turbine import Turbine
 
@@ -170,7 +171,7 @@ def examine(
             estimate = settle({name: evidence_of(scada)})[name]
         turbine = _specification(plan, estimate, facts)
         if possible["power_kw"].max() < 0.02 * turbine.rated_power_kw:
-            raise DataError("It never made 2% of its rated power. If it ran, check the rating and the unit.")
+            raise DataError(NEVER_RAN)
         unsure = facts["specification"]["rated_power_source"] == "lower bound"
         found.cleaning = CLEANERS[plan.cleaning](
             scada, turbine, overpower_share=estimate.overpower_share if estimate else 1.05

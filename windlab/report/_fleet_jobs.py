@@ -22,7 +22,7 @@ from ..io.reader import read_scada
 from ._changes import Lasting, hourly_if_any, search
 from ._directions import against_neighbors, groups, kept_rows, of_all_groups
 from ._examination import examine
-from ._explorer import PAGE_ROWS, trace
+from ._explorer import MOST_SHOWN, PAGE_ROWS, trace
 from ._figures import turbine_figures
 from ._findings import Digest, Plan, opening_facts
 from ._ratings import Estimate, evidence_of, settle
@@ -66,7 +66,7 @@ class Job:
     read_options: Mapping[str, Any]
     with_figure: bool
     with_rows: bool = False
-    trace_rows: int = PAGE_ROWS
+    fleet_size: int = 1
     estimate: Estimate | None = None
     lasting: Lasting | None = None
     first_look: bool = False
@@ -92,9 +92,10 @@ class Job:
         found = examine(self.name, own, self.plan, estimate=self.estimate, lasting=self.lasting)
         found.facts["reading"] = {key: scada.attrs[key] for key in ("files", "columns", "notes")}
         digest = replace(found.digest(None), kept=kept_rows(own, found))
-        if self.with_figure and found.curves is not None:  # drawn here, while the rows are at hand
-            figures = [str(panel) for panel in turbine_figures(found, own["power_kw"])]
-            digest = replace(digest, figures=figures, trace=trace(own, found, self.trace_rows))
+        if found.curves is not None and (self.with_figure or self.fleet_size <= MOST_SHOWN):
+            panels = turbine_figures(found, own["power_kw"]) if self.with_figure else []
+            figures = [str(panel) for panel in panels]  # drawn here, while the rows are at hand
+            digest = replace(digest, figures=figures, trace=trace(own, found, PAGE_ROWS // self.fleet_size))
         if self.with_rows:
             digest = replace(digest, rows=packed(flagged_rows(own, [(np.arange(len(own)), found)])))
         return digest
@@ -155,7 +156,7 @@ def in_groups(
     digests: list[Digest] = []
     sectors = []
     for group in groups(job.name for job in jobs):
-        batch = [replace(job, trace_rows=PAGE_ROWS // len(jobs)) for job in jobs if job.name in group]
+        batch = [replace(job, fleet_size=len(jobs)) for job in jobs if job.name in group]
         done = sorted(run(batch), key=lambda digest: group.index(digest.facts["name"]))
         sectors.append(against_neighbors(digest.kept for digest in done))
         digests += [replace(digest, kept=None) for digest in done]

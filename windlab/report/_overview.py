@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from .._tables import UNNAMED
+from ..energy._inquiry import ALL_MOVED
 from ._words import called, day, mwh
 
 _Facts: TypeAlias = Mapping[str, Any]
@@ -174,7 +175,7 @@ def _trust(summary: _Facts) -> str:
     unknown = losses["unknown_hours"] / losses["hours"] if losses else 1
     warned = [facts for facts in turbines if facts["warnings"] or facts["problem"]]
     short = [facts for facts in analyzed if not facts["completeness"]["complete"]]
-    shared = [note for note in summary["change_notes"] if "all moved" in note]
+    shared = [note for note in summary["change_notes"] if ALL_MOVED in note]
     if unknown > 0.25 or kept < 0.5:
         verdict = "Take these figures as rough."
     elif (

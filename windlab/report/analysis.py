@@ -24,7 +24,7 @@ from ..errors import DataError
 from ._changes import hourly_if_any, search
 from ._directions import against_neighbors, groups, kept_rows, of_all_groups
 from ._examination import examine
-from ._explorer import PAGE_ROWS, trace
+from ._explorer import MOST_SHOWN, PAGE_ROWS, trace
 from ._figures import turbine_figures
 from ._findings import CurveSource, Digest, Findings, Plan
 from ._long_term import long_term
@@ -101,6 +101,8 @@ def _one(
     own = _own(scada, rows)
     with one_thread():
         found = examine(name, own, plan, **known)
+    if turbines > MOST_SHOWN:
+        return found, found.digest(None)
     panels = turbine_figures(found, own["power_kw"]) if turbines <= _MOST_FIGURES else []
     figures = [str(panel) if draw_now else panel for panel in panels]
     return found, replace(found.digest(figures), trace=trace(own, found, PAGE_ROWS // turbines))
