@@ -11,7 +11,6 @@ import pandas as pd
 
 from ._arrays import Bools
 from ._offers import turbine_offer
-from ._once import once
 from ._tables import column, column_or_nan, repeats_stamp
 from .columns import glossary
 from .errors import DataError
@@ -20,7 +19,6 @@ MOST_KW = float(glossary()["high"]["power_kw"])
 _ROUNDING = {"wind_speed_ms": 0.1001, "power_kw": 1.001}
 
 # %% ../nbs/toolbox/one_turbine.ipynb #75cd0a74
-@once
 def repeated_rows(scada: pd.DataFrame) -> Bools:
     """True for each row that repeats an earlier one's turbine, stamp, wind speed and power."""
     repeated = np.zeros(len(scada), dtype=bool)
@@ -38,7 +36,7 @@ def repeated_rows(scada: pd.DataFrame) -> Bools:
 # %% ../nbs/toolbox/one_turbine.ipynb #4166cc40
 def check_one_turbine(own: pd.DataFrame) -> None:
     """Refuse rows that claim to be one turbine's, but often give two readings for a stamp."""
-    if repeats_stamp(own[["time"]]).sum() <= 24:  # a clock change repeats a few
+    if repeats_stamp(own["time"].to_frame()).sum() <= 24:  # a clock change repeats a few
         return
     once = own[~repeated_rows(own)].dropna(subset=["time", "power_kw"])
     if (clashes := once["time"].duplicated().sum()) > max(0.1 * len(once), 24):

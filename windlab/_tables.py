@@ -56,12 +56,12 @@ def kept_rows(scada: pd.DataFrame, keep: Values, name: str) -> Bools:
 def stamps(scada: pd.DataFrame) -> pd.DatetimeIndex:
     """The time column in UTC. Stamps without a zone are UTC already."""
     require(scada, "time")
-    if not pd.api.types.is_datetime64_any_dtype(scada["time"]):
+    if not pd.api.types.is_datetime64_any_dtype(values := scada["time"]):
         raise DataError(
-            f"The time column holds {scada['time'].dtype}, not dates. "
+            f"The time column holds {values.dtype}, not dates. "
             "Read the file with read_scada, or convert the column with pd.to_datetime."
         )
-    time = pd.DatetimeIndex(scada["time"], copy=False)
+    time = pd.DatetimeIndex(values, copy=False)
     return time.tz_localize("UTC") if time.tz is None else time.tz_convert("UTC")
 
 
@@ -106,8 +106,8 @@ def turbine_rows(scada: pd.DataFrame) -> dict[str, Ints]:
     if "turbine" not in scada:
         return {UNNAMED: order} if len(order) else {}
     labels = scada["turbine"].astype("str")
-    if len(order) and labels.eq(labels.iloc[0]).all():
-        return {labels.iloc[0]: order}
+    if len(distinct := labels.unique()) == 1 and isinstance(distinct[0], str):
+        return {distinct[0]: order}
     codes, names = pd.factorize(labels.fillna(UNNAMED), sort=True)
     _check_names(scada, names)
     order = order[np.argsort(codes[order], kind="stable")]
@@ -119,7 +119,7 @@ def repeats_stamp(scada: pd.DataFrame, keep: Literal["first", False] = "first") 
     """True where the row's turbine has that stamp earlier, or with `keep=False` in any other row."""
     time, found = pd.Index(scada["time"]), np.zeros(len(scada), dtype=bool)
     if time.is_monotonic_increasing and len(time) > 1:
-        same = np.asarray(time[1:] == time[:-1])
+        same = np.asarray(time.array[1:] == time.array[:-1])
         rows = np.flatnonzero(np.append(same, False) | np.append(False, same))
     else:
         rows = np.flatnonzero(time.notna())

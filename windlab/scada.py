@@ -78,10 +78,11 @@ def find_impossible(scada: pd.DataFrame) -> pd.DataFrame:
 
 def mask_impossible(scada: pd.DataFrame) -> pd.DataFrame:
     """A copy of the table with NaN in place of each impossible value. No row is dropped."""
-    outside = find_impossible(scada)
-    return scada.assign(
-        **{name: np.where(outside[name], np.nan, column(scada, name)) for name in outside.columns}
-    )
+    masked = {}
+    for name, outside in find_impossible(scada).items():
+        if outside.to_numpy().any() or scada[name].dtype != np.float64:
+            masked[str(name)] = np.where(outside, np.nan, column(scada, str(name)))
+    return scada.assign(**masked)
 
 # %% ../nbs/02_scada.ipynb #fa1349d3
 def _bearing_deg(east: Values, north: Values) -> Values:

@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/toolbox/cli/report.ipynb #11a8e7ee
+import gc
 import re
 import textwrap
 import webbrowser
@@ -67,6 +68,15 @@ def _read(files: list[Path], options: dict[str, Any], config: Path | None, progr
         raise DataError(f"With the options in {config}: {error}" if config else str(error)) from None
 
 # %% ../../nbs/toolbox/cli/report.ipynb #64b3804e
+def _import_analysis() -> None:
+    gc.disable()  # modules are many objects, and none of them is garbage
+    try:
+        import_module("windlab.report.analysis")
+        gc.freeze()
+    finally:
+        gc.enable()
+
+
 def _read_while_importing(
     files: list[Path], options: dict[str, Any], config: Path | None, progress: bool, jobs: int
 ) -> Any:
@@ -74,9 +84,7 @@ def _read_while_importing(
 
     size_mb = sum(file.stat().st_size for file in files if file.is_file()) / 1e6
     reading = partial(_read, files, options, config, progress)
-    return meanwhile(
-        reading, partial(import_module, "windlab.report.analysis"), jobs != 1 and 5 < size_mb < 100
-    )
+    return meanwhile(reading, _import_analysis, jobs != 1 and 5 < size_mb < 100)
 
 
 def _read_options(settings: dict[str, Any], events: list[Path] | None) -> dict[str, Any]:

@@ -122,7 +122,9 @@ def _fit_curves(found: Findings, counted: pd.DataFrame, turbine: Turbine) -> Non
     frac = _best_frac(Lowess(), x[some], y[some])
     smooth, speeds = Lowess(frac).fit(x, y), binned.table_["wind_speed_ms"].to_numpy()
     grid = np.arange(np.floor(10 * speeds[0]), np.ceil(10 * speeds[-1]) + 1) / 10
-    low_kw, high_kw = QuantileLowess([0.16, 0.84], frac, tol=0.003, progress=False).fit(x, y).predict(grid).T
+    n_fits = int(np.clip(len(x) // 12, 10, 40))  # a short record's wide windows need few
+    spread = QuantileLowess([0.16, 0.84], frac, n_fits, tol=0.003, progress=False)
+    low_kw, high_kw = spread.fit(x, y).predict(grid).T
     bands, block = _bands({"lowess": smooth, "curve": curve}, x, y, grid)
     first = {"wind_speed_ms": grid, "binned_kw": binned.predict(grid), "lowess_kw": bands["lowess_kw"]}
     found.curves = pd.DataFrame(first | {"quantile_16_kw": low_kw, "quantile_84_kw": high_kw} | bands)

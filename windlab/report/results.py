@@ -14,6 +14,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -175,7 +176,8 @@ class Report:
         check_choice(rows, "rows", ROW_FORMATS)
         target, contents = Path(folder).expanduser(), dict[str, Any](beside)
         if self._has_rows() and rows != "none":
-            contents[f"rows.{rows}"] = self._rows_file(rows, progress)
+            pieces = self._rows_file(rows, progress)
+            contents[f"rows.{rows}"] = chain([next(pieces)], pieces)  # only the first needs much of Python
         contents["summary.json"] = (json.dumps(self.summary, indent=2, allow_nan=False) + "\n").encode()
         contents |= {name: csv_bytes(table) for name, table in self._tables().items()}
         with ThreadPoolExecutor(1) as pool:  # the figures are drawn while Arrow writes the rows
