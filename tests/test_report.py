@@ -145,18 +145,23 @@ def test_users_text_stays_text(year, tmp_path, page):
 
 
 def test_a_failed_save_leaves_the_earlier_report(year, tmp_path, monkeypatch):
-    wl.analyze(year[:2000]).save(tmp_path)
-    before, write = {path: path.read_bytes() for path in tmp_path.iterdir()}, Path.write_bytes
+    analysis = wl.analyze(year[:2000])
+    analysis.save(tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    analysis.summary["rows"] += 1
 
-    def fill_the_disk(path, content):
-        write(path, content[:10])
-        if path.name == "rows.csv":
-            raise OSError(28, "No space left on device")
+    def fill_the_disk(*arguments, **options):
+        raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
-    with pytest.raises(wl.DataError, match="No space left"):
-        wl.analyze(year[:3000]).save(tmp_path)
-    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+    def fail_midway(*arguments):
+        yield b"time"
+        fill_the_disk()
+
+    for name, failing in [("_rows_file", fail_midway), ("_page", fill_the_disk)]:
+        with monkeypatch.context() as patch, pytest.raises(wl.DataError, match="No space left"):
+            patch.setattr(analysis, name, failing)
+            analysis.save(tmp_path)
+        assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
 @pytest.mark.parametrize(
