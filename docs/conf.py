@@ -53,6 +53,7 @@ html_theme_options: dict[str, object] = {
     "use_fullscreen_button": False,
     "toc_title": "On this page",
     "max_navbar_depth": 1,
+    "collapse_navbar": True,  # the same sidebar, without first copying every page's headings
     "footer_content_items": ["copyright.html"],
 }
 if repository_url:
