@@ -13,7 +13,7 @@ import pandas as pd
 from sklearn.dummy import DummyRegressor
 
 from ..energy._lasting import undone
-from ..energy._ledger import LOST, month_hours, once_each
+from ..energy._ledger import LOST, month_hours
 from ..energy.losses import Losses, lost_energy
 from ..errors import DataError
 from ..prediction.twin import DigitalTwin
@@ -42,7 +42,7 @@ def account(
     try:
         regressor = DummyRegressor() if len(scada) < 500 else None  # too few rows to grow trees on
         twin = DigitalTwin(turbine, regressor, progress=False).fit(
-            undone(once_each(scada), changes, turbine.rated_power_kw)
+            undone(scada, changes, turbine.rated_power_kw)
         )
         losses = lost_energy(scada, twin, changes=changes, progress=False)
     except DataError as error:
