@@ -25,7 +25,8 @@ def measure(package: Path, export: Path, *options: str) -> tuple[float, float, f
     command = [sys.executable, "-c", "from windlab.cli import main; main()", "report", export, "-o", output]
     environment = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
     start, peak = time.perf_counter(), 0
-    child = psutil.Popen([*command, *options], cwd=package, env=environment, stdout=subprocess.DEVNULL)
+    command += [*options, "--no-progress"]
+    child = psutil.Popen(command, cwd=package, env=environment, stdout=subprocess.DEVNULL)
     while True:
         try:
             child.wait(0.5)

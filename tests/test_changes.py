@@ -70,6 +70,11 @@ def test_a_brief_loss_at_the_start_is_no_lasting_gain(small):
     assert lasting.loc["T03", "change_pct"] == pytest.approx(-20, abs=3)
 
 
+def test_a_week_of_derating_is_not_split_into_a_lasting_loss_and_a_gain():
+    farm = wl.simulate_farm(4, seed=101, turbine=V236, derating_share=0.05).loc[:, :"status"]
+    assert wl.find_changes(farm, V236).empty
+
+
 def test_a_long_cap_is_no_lasting_change(real):
     spring = real[real["time"] < JULY]
     capped = (spring["turbine"] == "R80721") & spring["time"].between("2015-02-01", "2015-04-15")

@@ -6,7 +6,8 @@
 __all__ = ['LEAST_PCT', 'LEAST_DEG', 'LEAST_DAYS', 'Change', 'tabulate']
 
 # %% ../../nbs/toolbox/energy/change_table.ipynb #a0d1094c
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -45,9 +46,21 @@ def _normal_days(farm: Farm, name: str, shape: Shape) -> int:
     return len(np.unique(np.floor(day[shape.at(day) < 0.5])))
 
 
+def _netted(farm: Farm, changes: list[Change]) -> list[Change]:
+    """A gain and a loss over nearly the same days are one brief event, on top of what they add up to."""
+    for pair in combinations(changes, 2):
+        small, large = sorted(pair, key=lambda change: abs(change.size))
+        apart_days = np.abs(small.shape.at(farm.day) - large.shape.at(farm.day)).sum() / 24
+        if small.size * large.size < 0 and apart_days < LEAST_DAYS:
+            net = replace(large, size=large.size + small.size, error=max(large.error, small.error))
+            rest = [change for change in changes if change not in pair]
+            return _netted(farm, rest + [net] * bool(abs(net.size) > 3 * net.error))
+    return changes
+
+
 def _rows(farm: Farm, name: str, changes: list[Change]) -> list[dict[str, object]]:
     rows, made_mwh = [], np.nan_to_num(farm.turbines[name].energy_mwh)
-    for change in sorted(changes, key=lambda change: change.shape):
+    for change in sorted(_netted(farm, changes), key=lambda change: change.shape):
         kind = "unclear" if not change.certain else "anemometer" if change.anemometer else "power"
         scale = -1 / change.steepness if kind == "anemometer" else change.in_energy
         drifts = change.shape.reached > change.shape.start and kind != "anemometer"
