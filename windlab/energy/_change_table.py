@@ -43,7 +43,7 @@ def _lasts(farm: Farm, shape: Shape) -> bool:
 def _normal_days(farm: Farm, name: str, shape: Shape) -> int:
     """The days of running that a change is measured against."""
     day = farm.day[farm.turbines[name].hours > 0]
-    return len(np.unique(np.floor(day[shape.at(day) < 0.5])))
+    return len(np.unique(np.floor(day[shape.at(day) == 0])))
 
 
 def _netted(farm: Farm, changes: list[Change]) -> list[Change]:
@@ -67,7 +67,7 @@ def _rows(farm: Farm, name: str, changes: list[Change]) -> list[dict[str, object
         vague = 0.15 if drifts else 0.03  # the dates and the scale err too, and a drift's dates most
         reach = 1.96 * np.hypot(1.15 * change.error, vague * change.size)
         lower, pct, upper = np.sort(100 * np.expm1(scale * (change.size + reach * np.array([-1, 0, 1]))))
-        if abs(pct) < LEAST_PCT or not _lasts(farm, change.shape):
+        if abs(pct) < LEAST_PCT or lower < 0 < upper or not _lasts(farm, change.shape):
             continue
         if pct > 0 and kind != "anemometer" and _normal_days(farm, name, change.shape) < LEAST_DAYS:
             continue  # the end of a brief loss with which the record began, and no gain
