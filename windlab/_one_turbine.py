@@ -16,6 +16,7 @@ from .columns import glossary
 from .errors import DataError
 
 MOST_KW = float(glossary()["high"]["power_kw"])
+_FEW_CLASHES = 24  # a clock change repeats some stamps
 _ROUNDING = {"wind_speed_ms": 0.1001, "power_kw": 1.001}
 
 # %% ../nbs/toolbox/one_turbine.ipynb #75cd0a74
@@ -36,10 +37,10 @@ def repeated_rows(scada: pd.DataFrame) -> Bools:
 # %% ../nbs/toolbox/one_turbine.ipynb #4166cc40
 def check_one_turbine(own: pd.DataFrame) -> None:
     """Refuse rows that claim to be one turbine's, but often give two readings for a stamp."""
-    if repeats_stamp(own["time"].to_frame()).sum() <= 24:  # a clock change repeats a few
+    if repeats_stamp(own["time"].to_frame()).sum() <= _FEW_CLASHES:
         return
     once = own[~repeated_rows(own)].dropna(subset=["time", "power_kw"])
-    if (clashes := once["time"].duplicated().sum()) > max(0.1 * len(once), 24):
+    if (clashes := once["time"].duplicated().sum()) > max(0.1 * len(once), _FEW_CLASHES):
         mend = "Name the turbine column (--column turbine=HEADER), or take each file by itself."
         raise DataError(
             f"{clashes:,} rows share a stamp with another but differ from it, so several turbines seem to be "

@@ -55,8 +55,6 @@ def _kept(scada: pd.DataFrame, turbine: Turbine, keep: Values) -> Bools:
 
 # %% ../../nbs/toolbox/cleaning/reference_wind.ipynb #7ea19db2
 def _normalized_ms(scada: pd.DataFrame, speed_ms: Floats) -> Floats:
-    if not any(name in scada for name in AIR_COLUMNS):
-        return speed_ms
     density, _ = record_density(mask_impossible(scada.filter(AIR_COLUMNS)), 1013.25)
     return np.asarray(
         normalize_wind_speed(speed_ms, np.nan_to_num(density, nan=physics.STANDARD_DENSITY_KG_M3))

@@ -115,10 +115,11 @@ def _say(summary: dict[str, Any], estimated: bool) -> None:
     for sentences in filter(None, summary["overview"].values()):
         typer.echo("\n" + textwrap.fill(_printable(sentences), 100, break_on_hyphens=False))
     if found := summary["operational_yield"]:
-        levels = (
-            found["problem"] or "P50 {p50_mwh:,.0f} and P90 {p90_mwh:,.0f} MWh a year over {years} years."
-        )
-        said = f"unknown. {levels}" if found["problem"] else levels.format(**found["exceedance"][-1])
+        if found["problem"]:
+            said = f"unknown. {found['problem']}"
+        else:
+            levels = "P50 {p50_mwh:,.0f} and P90 {p90_mwh:,.0f} MWh a year over {years} years."
+            said = levels.format(**found["exceedance"][-1])
         typer.echo("\n" + _printable(f"Long-term yield at the turbines: {said}"))
 
 

@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy.linalg.lapack import dpotrf, dtrtrs
+from scipy.linalg import cholesky, solve_triangular
 
 from .._arrays import Floats, Ints
 
@@ -84,5 +84,5 @@ def squared_up(rows: Floats, targets: Floats) -> tuple[Floats, Floats]:
     """A triangle and its targets, whose squared misfit differs from that of `rows` by a constant."""
     gram = rows.T @ rows
     gram.flat[:: len(gram) + 1] += 1e-13 * gram.max()
-    triangle = dpotrf(gram)[0]
-    return triangle, dtrtrs(triangle, targets @ rows, trans=1)[0]
+    triangle = cholesky(gram, check_finite=False)
+    return triangle, solve_triangular(triangle, targets @ rows, trans="T", check_finite=False)

@@ -17,8 +17,8 @@ from ._change_table import LEAST_PCT, Change
 from ._neighbors import Farm, by_sector, mean_of, median_of
 from ._shapes import PRICE, Search, Series, Shape
 
-# An own curve moves with the weather, by more than density explains.
 ALL_MOVED = "all moved"  # the report knows that note by these words
+# An own curve moves with the weather, by more than density explains.
 _ALONE = {"seasons": 0.03, "floor": 0.022}
 
 

@@ -37,10 +37,11 @@ def skipped_causes(table: pd.DataFrame) -> dict[str, str]:
 def once_each(own: pd.DataFrame) -> pd.DataFrame:
     """One row for each stamp, preferring one that has its readings."""
     check_one_turbine(own)
-    if repeats_stamp(own).any():
+    if (again := repeats_stamp(own["time"].to_frame())).any():
         empty = own["wind_speed_ms"].isna() | own["power_kw"].isna()
         own = own.iloc[np.lexsort([empty.to_numpy(), epoch_seconds(own)])]
-    return own[own["time"].notna() & ~repeats_stamp(own)]
+        again = repeats_stamp(own["time"].to_frame())
+    return own[own["time"].notna() & ~again]
 
 # %% ../../nbs/toolbox/energy/ledger.ipynb #026b44f9
 def span(table: pd.DataFrame) -> tuple[pd.Timestamp, pd.Timestamp]:

@@ -22,8 +22,7 @@ from ..io.reader import read_scada
 from ._changes import Lasting, hourly_if_any, search
 from ._directions import against_neighbors, groups, kept_rows, of_all_groups
 from ._examination import examine
-from ._explorer import MOST_SHOWN, PAGE_ROWS, trace
-from ._figures import turbine_figures
+from ._explorer import for_page
 from ._findings import Digest, Plan, opening_facts
 from ._ratings import Estimate, evidence_of, settle
 from ._rows import flagged_rows, packed
@@ -91,11 +90,8 @@ class Job:
             return Digest(opening_facts(self.name, len(own)), evidence=evidence, hourly=hourly)
         found = examine(self.name, own, self.plan, estimate=self.estimate, lasting=self.lasting)
         found.facts["reading"] = {key: scada.attrs[key] for key in ("files", "columns", "notes")}
-        digest = replace(found.digest(None), kept=kept_rows(own, found))
-        if found.curves is not None and (self.with_figure or self.fleet_size <= MOST_SHOWN):
-            panels = turbine_figures(found, own["power_kw"]) if self.with_figure else []
-            figures = [str(panel) for panel in panels]  # drawn here, while the rows are at hand
-            digest = replace(digest, figures=figures, trace=trace(own, found, PAGE_ROWS // self.fleet_size))
+        digest = for_page(own, found, self.fleet_size, self.with_figure, draw_now=True)
+        digest = replace(digest, kept=kept_rows(own, found))
         if self.with_rows:
             digest = replace(digest, rows=packed(flagged_rows(own, [(np.arange(len(own)), found)])))
         return digest

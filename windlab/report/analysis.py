@@ -7,7 +7,6 @@ __all__ = ['Analysis', 'analyze']
 
 # %% ../../nbs/toolbox/report/analysis.ipynb #4e3cddb1
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -24,8 +23,7 @@ from ..errors import DataError
 from ._changes import hourly_if_any, search
 from ._directions import against_neighbors, groups, kept_rows, of_all_groups
 from ._examination import examine
-from ._explorer import MOST_SHOWN, PAGE_ROWS, trace
-from ._figures import turbine_figures
+from ._explorer import for_page
 from ._findings import CurveSource, Digest, Findings, Plan
 from ._long_term import long_term
 from ._page import get_ready
@@ -101,11 +99,7 @@ def _one(
     own = _own(scada, rows)
     with one_thread():
         found = examine(name, own, plan, **known)
-    if turbines > MOST_SHOWN:
-        return found, found.digest(None)
-    panels = turbine_figures(found, own["power_kw"]) if turbines <= _MOST_FIGURES else []
-    figures = [str(panel) if draw_now else panel for panel in panels]
-    return found, replace(found.digest(figures), trace=trace(own, found, PAGE_ROWS // turbines))
+    return found, for_page(own, found, turbines, turbines <= _MOST_FIGURES, draw_now)
 
 # %% ../../nbs/toolbox/report/analysis.ipynb #2dd22209
 def analyze(
