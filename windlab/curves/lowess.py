@@ -146,7 +146,7 @@ def _best_frac(curve: Curve, x: Floats, y: Floats, fewest_rows: float = 40) -> f
         [error_kw] = _hidden_errors(curve, x, y, [frac])
         if error_kw < least_kw:
             best, least_kw = frac, error_kw
-        elif error_kw > 1.01 * least_kw and len(x) > 10_000:  # with many rows, no wider window recovers
+        elif error_kw > 1.01 * least_kw and len(x) > 10_000:
             break
     return best
 

@@ -43,7 +43,8 @@ def _spline(slices: Slices, rated_kw: float | None, turn_ms: float) -> tuple[Flo
     penalty = _penalty(knots, slices.noise_kw() / top_kw)
     penalty = penalty[~penalty[:, sign < 0].any(axis=1) | (penalty.sum(axis=1) == 0)]  # a fall is no plateau
     rows = np.vstack([weight[:, None] * _ramps(slices.speed, knots), penalty]) * sign
-    rows, targets = squared_up(rows, np.append(weight * slices.power, np.zeros(len(penalty))))  # for speed
+    targets = np.append(weight * slices.power, np.zeros(len(penalty)))
+    rows, targets = squared_up(rows, targets)  # fewer rows with the same best answer, for speed
 
     huge, ceiling_kw = 1000 * np.linalg.norm(weight), rated_kw or 3 * top_kw
     rows = np.vstack([np.column_stack([rows, np.zeros(len(rows))]), huge * np.append(sign > 0, 1)])

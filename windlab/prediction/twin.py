@@ -45,9 +45,7 @@ class _CurveAndResidual(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         inputs = filled(inputs, self.usual_)
         self.exponent_ = density_exponent(inputs, power_kw, self.turbine)
         self.curve_ = HeldCurve(self._speed(inputs), power_kw)
-        some = (
-            evenly(len(inputs)) if self.thin else slice(None)
-        )  # our small trees need no more than a year's rows
+        some = evenly(len(inputs)) if self.thin else slice(None)
         curve, unit = self._curve_and_unit(inputs[some])
         left = np.clip((power_kw[some] - curve) / unit, -8, 8)
         self.regressor_ = clone(self.regressor).fit(inputs[some], left)
